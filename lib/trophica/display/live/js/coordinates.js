@@ -14,6 +14,9 @@ export const UNDERFLOW = 1e-290;
 /** A rate per head is a quotient, so its divisor is kept above this. */
 const FLOOR = Math.log(TINY);
 
+/** A value that is below zero only by underflow is zero. @param {number} value */
+export const cleaned = (value) => (value < 0 && value > -1e3 * UNDERFLOW ? 0 : value);
+
 export class Coordinates {
   /** @param {Tape} tape @param {Vector} x @param {boolean[]} extinct */
   constructor(tape, x, extinct) {

@@ -1,7 +1,7 @@
 // The bifurcation diagram that Python computed, with a cursor that is the slider.
 
 import { Axis } from "./axis.js";
-import { html } from "./dom.js";
+import { html, write } from "./dom.js";
 import { Frame, LETTER } from "./frame.js";
 import { keyEntry, Panel } from "./panel.js";
 import { own, valueAt, withValue } from "./settings.js";
@@ -47,8 +47,10 @@ export class DiagramPanel extends Panel {
       : moved.length
         ? `${listed(moved.map((name) => figure.symbol(name)))} ${moved.length > 1 ? "have" : "has"}`
         : "";
-    this.stale.textContent =
-      cause && `This diagram no longer applies, because ${cause} changed. Reset brings it back.`;
+    write(
+      this.stale,
+      cause && `This diagram no longer applies, because ${cause} changed. Reset brings it back.`,
+    );
 
     const y = this.axis(state, own(figure.spec.limits, state)).hold(lines.map((line) => line.y));
     const titles = [figure.title(parameter), `${figure.title(state)}, in the long run`];

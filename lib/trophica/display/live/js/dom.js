@@ -2,6 +2,7 @@
 
 /** @typedef {Record<string, string | number | boolean | undefined>} Attributes */
 /** @typedef {Node | string} Child */
+/** @typedef {[tag: string, attributes: Attributes, content?: string | Mark[]]} Mark An element to be. */
 
 /** @template {Element} E @param {E} element @param {Attributes} attributes @param {Child[]} children */
 function filled(element, attributes, children) {
@@ -54,5 +55,36 @@ export const numberBox = (label, attributes = {}) =>
 
 /** Leaves an element alone if its text is already right, which spares a layout. @param {Element} element @param {string} text */
 export function write(element, text) {
-  if (element.textContent !== text) element.textContent = text;
+  if (element.textContent === text) return;
+  if (text && element.firstChild instanceof Text) element.firstChild.data = text;
+  else element.textContent = text;
+}
+
+/** @type {WeakMap<Element, Attributes>} What `patch` last gave each element. */
+const patched = new WeakMap();
+
+/**
+ * Makes the children of `parent` match `marks`, and touches only what differs. Laying out a picture's
+ * lettering afresh takes longer than solving its model.
+ * @param {Element} parent @param {Mark[]} marks
+ */
+export function patch(parent, marks) {
+  const old = [...parent.children];
+  marks.forEach(([tag, attributes, content = ""], k) => {
+    let element = old[k];
+    if (element?.localName !== tag) {
+      element = document.createElementNS(parent.namespaceURI, tag);
+      if (old[k]) old[k].replaceWith(element);
+      else parent.append(element);
+    }
+    const before = patched.get(element) ?? {};
+    for (const name in before) if (!(name in attributes)) element.removeAttribute(name);
+    for (const name in attributes) {
+      if (attributes[name] !== before[name]) element.setAttribute(name, `${attributes[name]}`);
+    }
+    patched.set(element, attributes);
+    if (typeof content === "string") write(element, content);
+    else patch(element, content);
+  });
+  for (const extra of old.slice(marks.length)) extra.remove();
 }

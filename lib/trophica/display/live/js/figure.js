@@ -3,7 +3,7 @@
 import { around, control } from "./controls.js";
 import { CoursePanel } from "./course.js";
 import { DiagramPanel } from "./diagram.js";
-import { button, html, write } from "./dom.js";
+import { button, html, patch, write } from "./dom.js";
 import { outcome, prepare } from "./outcome.js";
 import { Problem } from "./parse.js";
 import { PlanePanel } from "./plane.js";
@@ -158,7 +158,7 @@ export class Figure {
     this.attempt(() => {
       if (reshaped || !this.prepared) this.rebuild();
       this.result = this.prepared && outcome(this.prepared, settings);
-      this.outcomeText.replaceChildren(...(this.result ? readout(this, this.result) : []));
+      patch(this.outcomeText, this.result ? readout(this, this.result) : []);
       this.report("");
     });
     for (const each of this.controls) each.show();
@@ -239,8 +239,10 @@ export class Figure {
       (panel) => !panel.element.hidden && panel.size[0] >= NARROWEST,
     );
     for (const panel of this.panels) {
-      if (result && visible.includes(panel)) panel.draw(result);
-      else panel.picture.replaceChildren();
+      if (result && visible.includes(panel)) {
+        panel.draw(result);
+        panel.frame?.show();
+      } else panel.picture.replaceChildren();
     }
     this.fit.hidden = !result || !visible.some((panel) => panel.poor);
   }

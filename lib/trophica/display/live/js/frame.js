@@ -1,9 +1,9 @@
 // A panel's axes and the marks within them, drawn in screen pixels so that lettering keeps its size.
 
-import { svg } from "./dom.js";
+import { patch } from "./dom.js";
 
 /** @import { Axis } from "./axis.js" */
-/** @import { Attributes } from "./dom.js" */
+/** @import { Attributes, Mark } from "./dom.js" */
 
 /** The width of a letter and the height of a line, in pixels. */
 export const LETTER = 6.9;
@@ -18,6 +18,7 @@ const near = (share) => Math.max(-20, Math.min(20, share));
 
 export class Frame {
   /**
+   * Nothing appears until `show`.
    * @param {SVGSVGElement} picture @param {number[]} size @param {Axis} x @param {Axis} y
    * @param {string[]} titles Of x and of y. @param {number} [margin] On the right.
    */
@@ -36,27 +37,27 @@ export class Frame {
       right - left + 2 * OVERHANG,
       bottom - top + 2 * OVERHANG,
     ];
-    /** Whatever is added to this is clipped. */
-    this.inside = svg("svg", {
-      x: box[0],
-      y: box[1],
-      width: box[2],
-      height: box[3],
-      viewBox: box.join(" "),
-    });
+    const clip = { x: box[0], y: box[1], width: box[2], height: box[3], viewBox: box.join(" ") };
+    /** @type {Mark[]} Whatever is added to this is clipped. */
+    this.inside = [];
     this.picture = picture;
     const times = x.ticks((right - left) / 48);
     const grid = levels.map(([value]) => `M${left} ${short(this.y(value))}H${right}`).join("");
     const notches = times.map(([value]) => `M${short(this.x(value))} ${bottom}v4`).join("");
-    picture.replaceChildren(
-      svg("path", { class: "grid", d: grid }),
-      svg("path", { class: "axis", d: `M${left} ${top}V${bottom}H${right}${notches}` }),
-      this.inside,
-    );
+    /** @type {Mark[]} */
+    this.marks = [
+      ["path", { class: "grid", d: grid }],
+      ["path", { class: "axis", d: `M${left} ${top}V${bottom}H${right}${notches}` }],
+      ["svg", clip, this.inside],
+    ];
     for (const [value, text] of levels) this.text(text, left - 7, this.y(value) + 4, "tick end");
     for (const [value, text] of times) this.text(text, this.x(value), bottom + 17, "tick middle");
     this.text(titles[0], (left + right) / 2, height - 5, "middle");
     this.text(titles[1], 1, 13, "");
+  }
+
+  show() {
+    patch(this.picture, this.marks);
   }
 
   /** @param {number} value */
@@ -80,12 +81,12 @@ export class Frame {
 
   /** @param {string} text @param {number} x @param {number} y @param {string} kind @param {string} [colour] */
   text(text, x, y, kind, colour) {
-    this.picture.append(svg("text", { x: short(x), y: short(y), ...look(kind, colour) }, text));
+    this.marks.push(["text", { x: short(x), y: short(y), ...look(kind, colour) }, text]);
   }
 
   /** @param {string} d In pixels. @param {string} kind @param {string} [colour] */
   path(d, kind, colour) {
-    this.inside.append(svg("path", { d, ...look(kind, colour) }));
+    this.inside.push(["path", { d, ...look(kind, colour) }]);
   }
 
   /** Points within a pixel of the last are left out. @param {number[]} xs @param {number[]} ys @param {string} kind @param {string} [colour] */
@@ -105,7 +106,7 @@ export class Frame {
   /** @param {number} x @param {number} y @param {number} r @param {string} kind @param {string} [colour] */
   dot(x, y, r, kind, colour) {
     const at = { cx: short(this.x(x)), cy: short(this.y(y)), r };
-    if (!Number.isNaN(at.cy)) this.inside.append(svg("circle", { ...at, ...look(kind, colour) }));
+    if (!Number.isNaN(at.cy)) this.inside.push(["circle", { ...at, ...look(kind, colour) }]);
   }
 
   /** @param {number} x @param {string} kind */

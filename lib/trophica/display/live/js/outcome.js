@@ -6,7 +6,8 @@ import { simulate } from "./simulate.js";
 import { Tape } from "./tape.js";
 
 /** @import { Settings } from "./settings.js" */
-/** @import { Change, Course } from "./simulate.js" */
+/** @import { Course } from "./recorder.js" */
+/** @import { Change } from "./simulate.js" */
 /** @typedef {ReturnType<typeof prepare>} Prepared */
 /** @typedef {ReturnType<typeof outcome>} Outcome */
 

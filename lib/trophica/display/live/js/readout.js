@@ -1,12 +1,12 @@
 // What happened, in words: the effect of a press or pulse on each level, and any loss.
 
-import { html } from "./dom.js";
 import { look } from "./frame.js";
 import { capital, num } from "./words.js";
 
+/** @import { Mark } from "./dom.js" */
 /** @import { Figure } from "./figure.js" */
 /** @import { Outcome } from "./outcome.js" */
-/** @import { Course } from "./simulate.js" */
+/** @import { Course } from "./recorder.js" */
 
 /** A level that moves by more than this share of its peak in the last tenth of a run has not settled. */
 const SETTLED = 0.01;
@@ -26,10 +26,10 @@ function effect(without, after) {
   return `${percent > 0 ? "+" : ""}${num(+percent.toFixed(1))}%`;
 }
 
-/** @param {Figure} figure @param {Outcome} result */
+/** @param {Figure} figure @param {Outcome} result @returns {Mark[]} */
 export function readout(figure, { course, control, names, settings }) {
   const time = figure.symbol("t");
-  /** @type {(Node | string)[]} */
+  /** @type {(Mark | string)[]} */
   const parts = [];
   if (control) {
     const columns = figure.shown.map((name) => names.indexOf(name));
@@ -41,7 +41,7 @@ export function readout(figure, { course, control, names, settings }) {
       const [without, after] = [control, course].map((run) => run.columns[i][run.times.length - 1]);
       const words = `${figure.words(names[i])} ${effect(without, after)}`;
       parts.push(
-        html("b", look("", figure.colour(names[i])), words),
+        ["b", look("", figure.colour(names[i])), words],
         k < columns.length - 1 ? ", " : ". ",
       );
     });
@@ -53,5 +53,5 @@ export function readout(figure, { course, control, names, settings }) {
   const { negative } = course;
   if (negative)
     parts.push(`${subject(negative.name)} turned negative at ${time} = ${num(negative.time)}.`);
-  return parts;
+  return parts.map((part) => (typeof part === "string" ? ["span", {}, part] : part));
 }

@@ -1,7 +1,8 @@
-// Time courses, with presses, pulses and extinctions. Steps land on each of 1,001 even times.
+// Time courses, with presses, pulses and extinctions.
 
-import { Coordinates, UNDERFLOW } from "./coordinates.js";
+import { Coordinates, cleaned, UNDERFLOW } from "./coordinates.js";
 import { Problem, parseFormula, quoted } from "./parse.js";
+import { INTERVALS, Recorder } from "./recorder.js";
 import { Stepper } from "./stepper.js";
 import { allFinite, Tape } from "./tape.js";
 import { num } from "./words.js";
@@ -16,21 +17,11 @@ import { num } from "./words.js";
  * @property {Change[]} [changes]
  * @property {number | Record<string, number> | null} [extinctBelow]
  */
-/**
- * @typedef {object} Course
- * @property {number[]} times The even times, and the steps between them.
- * @property {number[][]} columns The states, and then the watched quantities, at those times.
- * @property {number[]} rows Where the even times are among them.
- * @property {Map<string, number>} extinct When each lost state was lost.
- * @property {{name: string, time: number} | null} negative The first state to fall below zero.
- * @property {Record<string, number>} parameters Their values at the end.
- */
 
-const INTERVALS = 1000;
+/** A step may span this many intervals, unless it could pass over a brief pulse or switch. */
+const STRIDE = 10;
 /** Operations allowed in one run: a few tenths of a second. */
 const MOST_WORK = 6e7;
-/** Steps between the even times are kept for drawing, up to this many in each interval. */
-const MOST_KEPT = 24;
 /** A jump or an extinction is located to this share of the run. */
 const INSTANT = 1e-12;
 /** A switch that flips more often than this between two even times is holding a state on its edge. */
@@ -47,27 +38,20 @@ class Run {
     this.watch = watch;
     this.t = 0;
     this.h = plan.tEnd / INTERVALS;
+    this.stride = tape.usesTime || tape.switches.length ? 1 : STRIDE;
     this.work = 0;
     this.steps = 0;
     this.x = Float64Array.from(states, (name) => plan.start[name]);
     this.ahead = this.x.slice();
-    this.watched = new Float64Array(watch?.outputs.length ?? 0);
-    this.populations = this.x.every((value) => value >= 0);
+    this.between = this.x.slice();
     /** @type {Map<string, number>} */
     this.undo = new Map();
     const below = plan.extinctBelow ?? -Infinity;
     this.levels = states.map((name) =>
       typeof below === "number" ? below : Object.hasOwn(below, name) ? below[name] : -Infinity,
     );
-    /** @type {Course} */
-    this.course = {
-      times: [],
-      columns: [...this.x, ...this.watched].map(() => []),
-      rows: [],
-      extinct: new Map(),
-      negative: null,
-      parameters: { ...plan.parameters },
-    };
+    this.recorder = new Recorder(states, plan, watch);
+    this.course = this.recorder.course;
     /** @type {number[]} The value of each switch. */
     this.sides = [];
     this.stepper = this.restart();
@@ -93,8 +77,9 @@ class Run {
 
   /** One threshold for all spares a state that would grow again from zero. @param {number} t @param {Vector} x */
   doomed(t, x) {
-    if (!this.plan.extinctBelow || !this.levels.some((level, i) => x[i] < level && x[i])) return [];
-    const low = [...x.keys()].filter((i) => x[i] < this.levels[i] && x[i] !== 0);
+    /** @type {number[]} */
+    const low = [];
+    for (let i = 0; i < x.length; i++) if (x[i] < this.levels[i] && x[i] !== 0) low.push(i);
     if (!low.length || typeof this.plan.extinctBelow !== "number") return low;
     const without = x.map((value, i) => (low.includes(i) ? 0 : value));
     const rates = this.tape.limit(t, without, x.slice());
@@ -120,20 +105,33 @@ class Run {
     this.stepper = this.restart();
   }
 
-  record() {
-    const { times, columns } = this.course;
-    const { x, watched } = this;
-    times.push(this.t);
-    for (let i = 0; i < x.length; i++) columns[i].push(x[i]);
-    this.watch?.limit(this.t, x, watched);
-    for (let i = 0; i < watched.length; i++) columns[x.length + i].push(watched[i]);
+  /**
+   * Records the even times before `end` in the step of `h` just tried. If a state dips below its
+   * threshold at one of them, it records none and returns that time.
+   * @param {number} h @param {number} end
+   */
+  recordWithin(h, end) {
+    const { recorder, stepper, between, t } = this;
+    const before = this.course.times.length;
+    for (let time = recorder.due; time < end; time = recorder.due) {
+      if (time <= t) between.set(this.x);
+      else {
+        stepper.system.states(stepper.within((time - t) / h, between), between);
+        for (let i = 0; i < between.length; i++) between[i] = cleaned(between[i]);
+        if (this.doomed(time, between).length) {
+          recorder.rewind(before);
+          return time;
+        }
+      }
+      recorder.row(between);
+    }
+    return null;
   }
 
   /** @param {number} until */
   advance(until) {
-    const { tape, x, ahead, course } = this;
+    const { tape, x, ahead, recorder } = this;
     const instant = INSTANT * this.plan.tEnd;
-    const spacing = this.plan.tEnd / INTERVALS / MOST_KEPT;
     let flips = 0;
     /** A time by which something is known to happen. Steps halve the way to it. */
     let event = Infinity;
@@ -168,17 +166,19 @@ class Run {
         if (this.h < 1e-15 * t || this.h < UNDERFLOW) this.impasse();
         continue;
       }
+      const end = h === until - t ? until : t + h;
+      const dip = this.recordWithin(h, end);
+      if (dip !== null) {
+        event = dip;
+        continue;
+      }
       stepper.accept();
-      this.t = h === until - t ? until : t + h;
+      this.t = end;
       if (h === this.h || (factor < 1 && flipped < 0)) this.h = h * factor;
       if (this.t >= event || flipped >= 0 || dies) event = Infinity;
       this.sides = sides;
-      for (let i = 0; i < x.length; i++) {
-        x[i] = ahead[i] < 0 && ahead[i] > -1e3 * UNDERFLOW ? 0 : ahead[i];
-        if (x[i] < 0 && !dies && this.populations) {
-          course.negative ??= { name: tape.system.states[i], time: this.t };
-        }
-      }
+      for (let i = 0; i < x.length; i++) x[i] = cleaned(ahead[i]);
+      if (!dies) recorder.check(this.t, x);
       if (flipped >= 0 && ++flips > MOST_FLIPS) {
         const text = quoted(tape.slots[tape.switches[flipped]].text);
         throw this.stopped(`the switch ${text} flips back and forth without end. Try a smooth one`);
@@ -186,9 +186,9 @@ class Run {
       const collapsed = stepper.system.collapsed(this.t, stepper.u);
       if (dies || collapsed.length) this.stepper = this.restart(collapsed);
       else if (++this.steps % REVIEW === 0 && (stepper.stiff || h < reach)) {
-        stepper.choose(this.t, Math.min(this.h, this.plan.tEnd / INTERVALS));
+        stepper.choose(this.t, Math.min(this.h, (this.stride * this.plan.tEnd) / INTERVALS));
       }
-      if (this.t < until && this.t - course.times[course.times.length - 1] > spacing) this.record();
+      recorder.passing(this.t, x);
     }
   }
 
@@ -246,19 +246,20 @@ export function simulate(tape, plan, watch) {
   const run = new Run(tape, plan, watch);
   const changes = plan.changes ?? [];
   const moments = [...new Set(changes.map((change) => change.time))].sort((a, b) => a - b);
-  for (let row = 0; row <= INTERVALS; row++) {
-    const time = row === INTERVALS ? plan.tEnd : row * (plan.tEnd / INTERVALS);
-    // A change that misses an even time only by rounding belongs to it.
-    while (moments[0] <= time + INSTANT * plan.tEnd) {
-      const moment = moments.shift() ?? time;
-      run.advance(Math.min(moment, time));
-      run.record();
+  const { recorder } = run;
+  const instant = INSTANT * plan.tEnd;
+  for (let row = 0; row <= INTERVALS; row += run.stride) {
+    while (moments[0] <= recorder.even(row) + instant) {
+      const moment = moments.shift() ?? 0;
+      // A change that misses an even time only by rounding belongs to it.
+      const nearest = recorder.even(Math.round((moment / plan.tEnd) * INTERVALS));
+      run.advance(moment - nearest <= instant ? Math.min(moment, nearest) : moment);
+      recorder.point(run.t, run.x);
       run.apply(changes.filter((change) => change.time === moment));
-      run.record();
+      recorder.point(run.t, run.x);
     }
-    run.advance(time);
-    run.course.rows.push(run.course.times.length);
-    run.record();
+    run.advance(recorder.even(row));
   }
+  recorder.row(run.x);
   return run.course;
 }

@@ -19,6 +19,8 @@ const EXPLICIT = {
     [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
   ].map((row) => Float64Array.from(row)),
   error: Float64Array.of(71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40),
+  curve: Float64Array.of(-12715105075 / 11282082432, 0, 87487479700 / 32700410799,
+    -10690763975 / 1880347072, 701980252875 / 199316789632, -1453857185 / 822651844, 69997945 / 29380423),
 };
 
 const LAST = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895];
@@ -44,10 +46,19 @@ const IMPLICIT = {
     [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
     [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
   ].map((row) => Float64Array.from(row)),
+  curve: [
+    [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662],
+    [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872],
+  ].map((row) => Float64Array.from(row)),
 };
 
 /** A step this many times the fastest time scale is held back by stability, not by accuracy. */
 const STIFF = 1.2;
+/**
+ * A fast state can end a stiff step in the right place however long the step, and be wrong within it.
+ * So this share of the last term of the curve through the step counts as error too.
+ */
+const UNSEEN = 1e-4;
 
 export class Stepper {
   /** @param {Coordinates} system @param {number} t */
@@ -62,6 +73,8 @@ export class Stepper {
     this.error = vector();
     this.zero = vector();
     this.stages = Array.from({ length: 7 }, vector);
+    /** How the step last tried departs from a straight line, as `within` reads it. */
+    this.curve = Array.from({ length: 3 }, vector);
     this.slopes = new Float64Array(n * (n + 1));
     this.matrix = new Float64Array(n * n);
     this.swaps = new Int32Array(n);
@@ -93,6 +106,16 @@ export class Stepper {
     return check + this.system.excess(this.u, this.next, this.error, h);
   }
 
+  /** The point a share `s` of the way through the step last tried. @param {number} s @param {Vector} out */
+  within(s, out) {
+    const { u, next, curve } = this;
+    for (let i = 0; i < u.length; i++) {
+      const bend = curve[0][i] + s * (curve[1][i] + (1 - s) * curve[2][i]);
+      out[i] = u[i] + s * (next[i] - u[i] + (1 - s) * bend);
+    }
+    return out;
+  }
+
   accept() {
     this.u.set(this.next);
     this.rate.set(this.stages[6]);
@@ -106,7 +129,7 @@ export class Stepper {
 
   /** @param {number} t @param {number} h */
   explicit(t, h) {
-    const { system, u, next, stages } = this;
+    const { system, u, next, stages, curve } = this;
     stages[0].set(this.rate);
     for (let s = 1; s < 7; s++) {
       system.rates(
@@ -116,11 +139,16 @@ export class Stepper {
       );
     }
     this.combine(this.error, this.zero, EXPLICIT.error, h);
+    for (let i = 0; i < u.length; i++) {
+      curve[0][i] = h * stages[0][i] - (next[i] - u[i]);
+      curve[1][i] = next[i] - u[i] - h * stages[6][i] - curve[0][i];
+    }
+    this.combine(curve[2], this.zero, EXPLICIT.curve, h);
   }
 
   /** @param {number} t @param {number} h */
   implicit(t, h) {
-    const { system, u, next, stages, slopes, matrix, swaps } = this;
+    const { system, u, next, stages, slopes, matrix, swaps, curve } = this;
     const { n } = system;
     system.slopes(t, u, slopes);
     for (let i = 0; i < n; i++) {
@@ -141,7 +169,10 @@ export class Stepper {
       for (let i = 0; i < n; i++) stage[i] += h * IMPLICIT.drift[s] * slopes[i * (n + 1) + n];
       solve(matrix, n, swaps, stage);
     }
-    this.error.set(stages[5]);
+    for (let k = 0; k < 2; k++) this.combine(curve[k], this.zero, IMPLICIT.curve[k], 1);
+    curve[2].fill(0);
+    for (let i = 0; i < n; i++)
+      this.error[i] = Math.max(Math.abs(stages[5][i]), UNSEEN * Math.abs(curve[1][i]));
     system.rates(t + h, this.combine(next, u, IMPLICIT.weights[6], 1), stages[6]);
   }
 }
