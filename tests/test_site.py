@@ -109,6 +109,16 @@ def test_every_live_figure_agrees_with_python(page):
     fresh.close()
 
 
+def test_the_sandbox_offers_the_model_of_every_live_figure(site):
+    def equations(name):
+        text = (site / f"{name}.html").read_text(encoding="utf-8")
+        return set(re.findall(r'"equations":"([^"]+)"', text))
+
+    offered = equations("sandbox")
+    assert len(offered) > 40
+    assert {name: missing for name in PAGES if (missing := equations(name) - offered)} == {}
+
+
 def test_all_maths_is_typeset(page):
     raw = page.evaluate("""() => {
         const article = document.querySelector("article.bd-article").cloneNode(true);

@@ -1,6 +1,7 @@
 """Several live figures behind one menu."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import ipywidgets
@@ -10,22 +11,37 @@ from trophica.sources import build_folder
 
 
 class Sandbox:
-    """A menu of live figures by title. Its still picture and caption are those of the first."""
+    """A menu of live figures, by heading and title. Its still picture is that of the first.
 
-    def __init__(self, figures: Mapping[str, Live]) -> None:
-        self.figures = dict(figures)
+    An entry is a function that makes the figure, so that Jupyter makes only those that are chosen.
+    """
+
+    def __init__(self, menu: Mapping[str, Mapping[str, Callable[[], Live]]]) -> None:
+        self.entries = {
+            (heading, title): functools.cache(make)
+            for heading, entries in menu.items()
+            for title, make in entries.items()
+        }
+        # A link names its model by the title.
+        if len({title for _, title in self.entries}) < len(self.entries):
+            raise ValueError("Each entry of a sandbox needs a title of its own.")
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
-        first = next(iter(self.figures.values()))
+        first = next(iter(self.entries.values()))()
         if build_folder():
-            specs = [figure.spec | {"name": title} for title, figure in self.figures.items()]
+            specs = [
+                make().spec | {"group": heading, "name": title}
+                for (heading, title), make in self.entries.items()
+            ]
             return {"text/html": first._html(specs)}, {}
-        menu = ipywidgets.Dropdown(options=list(self.figures), description="Start from")
+        options = [(": ".join(names), make) for names, make in self.entries.items()]
+        menu = ipywidgets.Dropdown(options=options, description="Start from")
+        menu.layout.width = "max-content"
         box = ipywidgets.VBox([menu, first])
-        menu.observe(lambda now: setattr(box, "children", [menu, self.figures[now.new]]), "value")
+        menu.observe(lambda now: setattr(box, "children", [menu, now.new()]), "value")
         bundle, metadata = first._repr_mimebundle_()
         bundle["application/vnd.jupyter.widget-view+json"]["model_id"] = box.model_id
         return bundle | {"text/plain": repr(self)}, metadata
 
     def __repr__(self) -> str:
-        return f"Sandbox({'; '.join(self.figures)})"
+        return f"Sandbox({len(self.entries)} models)"

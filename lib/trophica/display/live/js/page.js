@@ -1,6 +1,6 @@
 // The entry for the site and for a saved file: wakes each figure, and opens a link's state.
 
-import { html, menu } from "./dom.js";
+import { html } from "./dom.js";
 import { Figure } from "./figure.js";
 import { readLink, writeLink } from "./link.js";
 import { equilibriaOf, outcome, prepare } from "./outcome.js";
@@ -16,10 +16,11 @@ class Host {
     this.element = element;
     /** @type {Spec[]} */
     this.specs = JSON.parse(element.querySelector("script")?.textContent ?? "");
-    this.menu = menu(
-      "Model",
-      this.specs.map(({ name }) => [name, name]),
-    );
+    const groups = [...new Set(this.specs.map(({ group }) => group))].map((label) => {
+      const members = this.specs.filter(({ group }) => group === label);
+      return html("optgroup", { label }, ...members.map(({ name }) => html("option", {}, name)));
+    });
+    this.menu = html("select", { "aria-label": "Model" }, ...groups);
     this.menu.addEventListener("input", () => this.open(this.menu.value));
     this.menu.addEventListener("keydown", (event) => event.stopPropagation());
     this.place = html("div", { class: "live-place" });

@@ -30,6 +30,7 @@ import { isName, LIMITS, Problem, parseSystem } from "./parse.js";
 /**
  * @typedef {object} Spec Written by `spec.py`.
  * @property {string} name
+ * @property {string} [group] Its heading in a menu of models.
  * @property {Settings} settings
  * @property {Slider[]} sliders
  * @property {Record<string, string>} labels
