@@ -26,9 +26,11 @@ sys.path.append(str(ROOT / "tests"))
 from live_checks import model_of
 
 MOVES = 20
+# Milliseconds for the page to finish scrolling to a figure, which is no part of a move.
+ARRIVING = 300
 UNVEIL = "document.querySelectorAll('.prediction .reply button').forEach(b => b.click())"
-MOVE = """(figure, share) => new Promise(done => {
-    const slider = figure.querySelector("input[type=range]");
+GRIP = """figure => { window.slider = figure.querySelector("input[type=range]"); }"""
+MOVE = """share => new Promise(done => {
     slider.value = +slider.min + share * (slider.max - slider.min);
     slider.dispatchEvent(new Event("input", {bubbles: true}));
     requestAnimationFrame(() => setTimeout(done));
@@ -42,13 +44,16 @@ def sweep(figure: Locator, browser: Any, throttle: int) -> list[float]:
         metrics = browser.send("Performance.getMetrics")["metrics"]
         return 1e3 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
 
-    element = figure.element_handle()
-    element.scroll_into_view_if_needed()
+    figure.scroll_into_view_if_needed()
+    figure.evaluate(GRIP)
+    figure.page.wait_for_timeout(ARRIVING)
     browser.send("Emulation.setCPUThrottlingRate", {"rate": throttle})
     times = []
     for move in range(MOVES):
         before = clock()
-        element.evaluate(MOVE, move / (MOVES - 1))
+        # Playwright's own `evaluate` would add its work to the page's.
+        call = f"({MOVE})({move / (MOVES - 1)})"
+        browser.send("Runtime.evaluate", {"expression": call, "awaitPromise": True})
         times.append(clock() - before)
     browser.send("Emulation.setCPUThrottlingRate", {"rate": 1})
     return times
@@ -63,7 +68,7 @@ def baseline(settings: dict[str, Any]) -> float:
     return min(times)
 
 
-def measure(figure: Locator, browser: Any) -> str:
+def measure(page: str, figure: Locator, browser: Any) -> str:
     spec = json.loads(figure.evaluate("figure => JSON.stringify(figure.live.spec)"))
     try:
         python = f"{baseline(spec['settings']):.0f}"
@@ -71,7 +76,7 @@ def measure(figure: Locator, browser: Any) -> str:
         python = ""
     both = [sweep(figure, browser, throttle) for throttle in (1, 4)]
     cells = [f"{statistics.median(times):.1f} | {max(times):.0f}" for times in both]
-    return f"| {spec['name']} | {' | '.join(cells)} | {python} |"
+    return f"| {page}: {spec['name']} | {' | '.join(cells)} | {python} |"
 
 
 if __name__ == "__main__":
@@ -94,4 +99,4 @@ if __name__ == "__main__":
                 for number in range(menu.locator("option").count() or 1):
                     if menu.count():
                         menu.select_option(index=number)
-                    print(measure(figure, browser), flush=True)
+                    print(measure(path.stem, figure, browser), flush=True)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import sympy
 from hypothesis import given
-from live_checks import assert_same_course, assert_same_equilibria, expression
+from live_checks import assert_same_course, assert_same_equilibria, expression, model_of
 from playwright.sync_api import Error
 from random_models import webs
 
@@ -147,6 +147,21 @@ def test_a_stiff_model_that_uses_time(run):
     np.testing.assert_allclose(course.x, 2 + np.sin(course.index), rtol=1e-6)
 
 
+def test_a_fast_state_is_right_between_long_stiff_steps(run):
+    course = run("dc/dt = 1\ndx/dt = -1e9*(x - 2 - sin(c))", {"c": 0, "x": 2}, 300)
+    np.testing.assert_allclose(course.x, 2 + np.sin(course.index), rtol=1e-4)
+
+
+def test_a_dip_below_the_threshold_within_one_step_is_an_extinction(run):
+    # The logarithm of x is a parabola, which one step of any length follows exactly.
+    course = run(
+        "dc/dt = 1\ndx/dt = 0.002*(c - 50.5)*x", {"c": 0, "x": 1}, extinctBelow={"x": 0.07807}
+    )
+    lost = 50.5 - np.sqrt(50.5**2 + 1000 * np.log(0.07807))
+    assert 50 < lost < 50.5
+    assert ((course.x == 0) == (course.index > lost)).all()
+
+
 def test_robertsons_stiff_reactions(run):
     @model
     def robertson(a, b, c):
@@ -183,6 +198,22 @@ def test_random_webs(run, call, web):
     start = dict(web.start)
     assert_same_course(run(web.m, start, 30), simulate(web.m, start, 30))
     assert_same_equilibria(call("equilibria", web.m, start, 30), web.m)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dF/dt = 3*F*M/(F + M) - F - F^2\ndM/dt = 3*F*M/(F + M) - M",
+        "dF/dt = 1.5*F*M/(F + M) - F - F^2\ndM/dt = 1.5*F*M/(F + M) - M",
+        "dN/dt = N*(1 - N) - 3*N*P/(N + P)\ndP/dt = 2*N*P/(N + P) - 0.5*P",
+        "dN/dt = N*(P^0.2 - 0.7 - N)\ndP/dt = N*P^0.1 - 0.2*P",
+        "dJ/dt = 5*F*M/(F + M) - J\ndF/dt = J/2 - F - F^2\ndM/dt = J/2 - M",
+        "dJ/dt = 3*F*M/(F + M) - J\ndF/dt = J/2 - F - F^2\ndM/dt = J/2 - M",
+    ],
+)
+def test_extinction_with_no_jacobian_is_judged_as_python_judges_it(call, text):
+    m = model_of({"equations": text, "parameters": {}})
+    assert_same_equilibria(call("equilibria", text, dict.fromkeys(m.states, 1)), m)
 
 
 @pytest.mark.parametrize(

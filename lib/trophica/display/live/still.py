@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from trophica.display.figures import label_lines, notice
 from trophica.display.live.spec import Json, place
@@ -29,6 +30,7 @@ def still(spec: Json, course: pd.DataFrame | None, m: Model) -> Figure:
             ax.set_axis_off()
         else:
             draw(ax, spec, course)
+            _thin_log_labels(ax)
             if draw is _plane and len(m.states) == 2 and not m.uses_time:
                 _isoclines(ax, spec, m)
     if course is None:
@@ -37,6 +39,15 @@ def still(spec: Json, course: pd.DataFrame | None, m: Model) -> Figure:
     values = [f"{name} = {num(holder[key], '.4g')}" for name, (holder, key) in places.items()]
     figure.suptitle(", ".join(values), x=0.01, ha="left", fontsize=9, color=COLOURS["muted"])
     return figure
+
+
+def _thin_log_labels(ax: Axes) -> None:
+    """Across a narrow panel, "2×10⁰" and its neighbours would overlap."""
+    if ax.get_xscale() == "log":
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        if np.ptp(np.log10(ax.get_xlim())) < 2:
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            ax.xaxis.set_major_formatter("{x:g}")
 
 
 def _literal(text: str) -> str:

@@ -80,6 +80,12 @@ export class Axis {
   ticks(most) {
     const [low, high] = [this.low, this.high].map((end) => (this.log ? Math.log10(end) : end));
     if (this.log && high - low < 1.3) return new Axis([this.low, this.high], false).ticks(most);
+    if (this.log && high - low < 2) {
+      const powers = [0, 1, 2].map((k) => 10 ** (Math.floor(low) + k));
+      const values = powers.flatMap((power) => [power, 3 * power]);
+      const shown = values.filter((value) => Math.abs(this.share(value) - 0.5) < 0.501);
+      return shown.map((value) => [value, num(value, 6)]);
+    }
     const step = Math.max(round((high - low) / most), this.log ? 1 : 0);
     const first = Math.ceil(low / step - 1e-9);
     return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, k) => {

@@ -19,9 +19,10 @@ export const cleaned = (value) => (value < 0 && value > -1e3 * UNDERFLOW ? 0 : v
 
 export class Coordinates {
   /** @param {Tape} tape @param {Vector} x @param {boolean[]} extinct */
-  constructor(tape, x, extinct) {
+  constructor(tape, x, extinct, tolerance = TOLERANCE) {
     const closed = tape.closed();
     this.tape = tape;
+    this.tolerance = tolerance;
     this.n = tape.n;
     this.gone = closed.map((is, i) => extinct[i] || (is && x[i] === 0));
     this.log = closed.map((is, i) => is && !this.gone[i]);
@@ -77,13 +78,14 @@ export class Coordinates {
    */
   excess(u, next, error, h) {
     const flows = this.plain ? this.tape.gross(this.work) : this.work;
+    const { tolerance } = this;
     let worst = 0;
     for (let i = 0; i < this.n; i++) {
       if (this.gone[i]) continue;
-      let allowed = TOLERANCE * Math.max(1, u[i] / FLOOR);
+      let allowed = tolerance * Math.max(1, u[i] / FLOOR);
       if (!this.log[i]) {
-        const size = Math.max(Math.abs(u[i]) || TOLERANCE * this.smallest, Math.abs(next[i]));
-        allowed = TOLERANCE * size + ROUNDING * h * flows[i] + UNDERFLOW;
+        const size = Math.max(Math.abs(u[i]) || tolerance * this.smallest, Math.abs(next[i]));
+        allowed = tolerance * size + ROUNDING * h * flows[i] + UNDERFLOW;
       }
       worst = Math.max(worst, Math.abs(error[i]) / allowed);
     }

@@ -1,12 +1,18 @@
 // The time course, with each line named at its end. Pointing at it reads off the values.
 
 import { Axis } from "./axis.js";
-import { Frame, LETTER, LINE } from "./frame.js";
+import { Frame, LINE } from "./frame.js";
 import { Panel } from "./panel.js";
 import { num, symbol } from "./words.js";
 
 /** @import { Figure } from "./figure.js" */
 /** @import { Outcome } from "./outcome.js" */
+
+/** Pixels kept for the value under a line's name. */
+const VALUE = 56;
+
+/** Two digits leave room for a power of ten. @param {number} value */
+const brief = (value) => num(value, num(value).includes("×") ? 2 : 3);
 
 /** @param {string} words @param {number} letters */
 function wrapped(words, letters) {
@@ -53,8 +59,7 @@ export class CoursePanel extends Panel {
       const lines = wrapped(figure.words(name), this.size[0] < 480 ? 11 : 16);
       return lines.length > room ? [symbol(name)] : lines;
     });
-    // The names are bold, and so wider than other lettering.
-    const margin = 10 + 1.13 * LETTER * Math.max(6, ...labels.flat().map((line) => line.length));
+    const margin = 9 + Math.max(VALUE, ...labels.flat().map((line) => this.widthOf(line)));
     const fallback = relative ? "Abundance (start = 1)" : "Abundance";
     const titles = [figure.title("t"), (relative === spec.relative && spec.ylabel) || fallback];
     const frame = new Frame(
@@ -89,7 +94,7 @@ export class CoursePanel extends Panel {
     }
 
     const blocks = series.map(({ values, colour }, k) => {
-      const lines = labels[k].length < room ? [...labels[k], num(values[at])] : labels[k];
+      const lines = labels[k].length < room ? [...labels[k], brief(values[at])] : labels[k];
       const top = (frame.y(values[values.length - 1]) || frame.bottom) - LINE / 2;
       return { lines, colour, top, named: labels[k].length };
     });

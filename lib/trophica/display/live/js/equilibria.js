@@ -1,5 +1,6 @@
 // Equilibria, by Newton's method from many starts, for each set of states that might coexist.
 
+import { invasion, rareStates } from "./invasion.js";
 import { factorise, solve, stability } from "./matrix.js";
 import { allFinite, nudged, TINY } from "./tape.js";
 
@@ -71,11 +72,14 @@ function classify(tape, x) {
     tape.evaluate(0, at, at.slice());
     return tape.slopes(new Float64Array(n * (n + 1)));
   };
-  if (allFinite(slopes(x))) return stability(slopes(nudged(x, () => TINY)), n);
-  // With no Jacobian, disturbances must die away whichever absent state is the commonest.
-  const approaches = [...x.keys()].map((i) => nudged(x, (j) => (j === i ? TINY ** 0.5 : TINY)));
-  const decays = approaches.every((at, i) => x[i] !== 0 || stability(slopes(at), n) === "stable");
-  return decays && x.includes(0) ? "stable" : "unstable";
+  const inside = slopes(nudged(x, TINY));
+  if (allFinite(slopes(x))) return stability(inside, n);
+  // With no Jacobian, the residents must return to rest and the absent states must fail to invade.
+  const rare = rareStates(tape, x);
+  const kept = [...x.keys()].filter((i) => !rare.includes(i));
+  const residents = kept.flatMap((i) => [...kept, n].map((j) => inside[i * (n + 1) + j]));
+  const returns = !kept.length || stability(Float64Array.from(residents), kept.length) === "stable";
+  return rare.length && returns && invasion(tape, x, rare) < 0 ? "stable" : "unstable";
 }
 
 /**

@@ -11,6 +11,9 @@ import { Tape } from "./tape.js";
 /** @typedef {ReturnType<typeof prepare>} Prepared */
 /** @typedef {ReturnType<typeof outcome>} Outcome */
 
+/** A run that only settles may err this much in a step, since its attractor forgets all but the phase. */
+const SETTLING = 1e-7;
+
 /**
  * The part of the work that only new equations undo. A derived quantity whose names are gone is dropped.
  * @param {Settings} settings @param {Record<string, string>} derived
@@ -63,7 +66,12 @@ export function outcome(prepared, settings) {
   const { tape, watch, states } = prepared;
   let { start } = settings;
   if (settings.settle) {
-    const before = simulate(tape, { ...settings, tEnd: settings.settle, changes: [] });
+    const before = simulate(tape, {
+      ...settings,
+      tEnd: settings.settle,
+      changes: [],
+      tolerance: SETTLING,
+    });
     const rest = stateAt(before, tape.n);
     start = Object.fromEntries(states.map((name, i) => [name, rest[i]]));
   }

@@ -24,12 +24,19 @@ export class Panel {
     this.frame = null;
     this.size = [0, 0];
     this.poor = false;
+    this.ruler = html("canvas").getContext("2d");
+  }
+
+  /** In pixels, as the name of a line. @param {string} text */
+  widthOf(text) {
+    return this.ruler?.measureText(text).width ?? 0;
   }
 
   /** Whether the size has changed. */
   measure() {
     const before = `${this.size}`;
-    const { width, height } = getComputedStyle(this.picture);
+    const { width, height, fontFamily } = getComputedStyle(this.picture);
+    if (this.ruler) this.ruler.font = `600 13px ${fontFamily}`;
     this.size = [width, height].map(
       (length) => (length.endsWith("px") && Number.parseFloat(length)) || 0,
     );

@@ -16,6 +16,7 @@ import { num } from "./words.js";
  * @property {number} tEnd
  * @property {Change[]} [changes]
  * @property {number | Record<string, number> | null} [extinctBelow]
+ * @property {number} [tolerance]
  */
 
 /** A step may span this many intervals, unless it could pass over a brief pulse or switch. */
@@ -68,7 +69,7 @@ class Run {
       course.extinct.set(states[i], t);
     }
     const extinct = states.map((name) => course.extinct.has(name));
-    const stepper = new Stepper(new Coordinates(tape, x, extinct), t);
+    const stepper = new Stepper(new Coordinates(tape, x, extinct, this.plan.tolerance), t);
     this.sides = tape.switches.map((slot) => tape.values[slot]);
     if (!allFinite(stepper.rate)) throw this.stopped(this.undefinedAt(x) ?? "a rate is too large");
     this.work += 20 * tape.n * tape.cost;

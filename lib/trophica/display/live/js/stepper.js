@@ -6,23 +6,6 @@ import { factorise, fastestRate, solve } from "./matrix.js";
 /** @import { Coordinates } from "./coordinates.js" */
 /** @import { Vector } from "./tape.js" */
 
-// biome-ignore format: a table
-const EXPLICIT = {
-  times: [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1],
-  weights: [
-    [],
-    [1 / 5],
-    [3 / 40, 9 / 40],
-    [44 / 45, -56 / 15, 32 / 9],
-    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
-    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
-    [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-  ].map((row) => Float64Array.from(row)),
-  error: Float64Array.of(71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40),
-  curve: Float64Array.of(-12715105075 / 11282082432, 0, 87487479700 / 32700410799,
-    -10690763975 / 1880347072, 701980252875 / 199316789632, -1453857185 / 822651844, 69997945 / 29380423),
-};
-
 const LAST = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895];
 // biome-ignore format: a table
 const IMPLICIT = {
@@ -58,7 +41,7 @@ const STIFF = 1.2;
  * A fast state can end a stiff step in the right place however long the step, and be wrong within it.
  * So this share of the last term of the curve through the step counts as error too.
  */
-const UNSEEN = 1e-4;
+const UNSEEN = 1e-3;
 
 export class Stepper {
   /** @param {Coordinates} system @param {number} t */
@@ -117,8 +100,11 @@ export class Stepper {
   }
 
   accept() {
-    this.u.set(this.next);
-    this.rate.set(this.stages[6]);
+    const { u, next, rate, stages } = this;
+    for (let i = 0; i < u.length; i++) {
+      u[i] = next[i];
+      rate[i] = stages[6][i];
+    }
   }
 
   /** Takes up the method that suits steps of `h`. @param {number} t @param {number} h */
@@ -127,23 +113,41 @@ export class Stepper {
     this.stiff = reach > (this.stiff ? STIFF / 2 : STIFF);
   }
 
-  /** @param {number} t @param {number} h */
+  /** Written out, which is faster than a table. @param {number} t @param {number} h */
+  // biome-ignore format: a stage to a line
   explicit(t, h) {
-    const { system, u, next, stages, curve } = this;
-    stages[0].set(this.rate);
-    for (let s = 1; s < 7; s++) {
-      system.rates(
-        t + EXPLICIT.times[s] * h,
-        this.combine(next, u, EXPLICIT.weights[s], h),
-        stages[s],
-      );
+    const { system, u, next: y, error, stages, curve, rate: a } = this;
+    const { n } = system;
+    const b = stages[1], c = stages[2], d = stages[3], e = stages[4], f = stages[5], g = stages[6];
+    for (let i = 0; i < n; i++) y[i] = u[i] + h * (a[i] / 5);
+    system.rates(t + h / 5, y, b);
+    for (let i = 0; i < n; i++) y[i] = u[i] + h * (3 / 40 * a[i] + 9 / 40 * b[i]);
+    system.rates(t + 0.3 * h, y, c);
+    for (let i = 0; i < n; i++) y[i] = u[i] + h * (44 / 45 * a[i] - 56 / 15 * b[i] + 32 / 9 * c[i]);
+    system.rates(t + 0.8 * h, y, d);
+    for (let i = 0; i < n; i++) {
+      y[i] = u[i] + h * (19372 / 6561 * a[i] - 25360 / 2187 * b[i] + 64448 / 6561 * c[i] - 212 / 729 * d[i]);
     }
-    this.combine(this.error, this.zero, EXPLICIT.error, h);
-    for (let i = 0; i < u.length; i++) {
-      curve[0][i] = h * stages[0][i] - (next[i] - u[i]);
-      curve[1][i] = next[i] - u[i] - h * stages[6][i] - curve[0][i];
+    system.rates(t + 8 / 9 * h, y, e);
+    for (let i = 0; i < n; i++) {
+      y[i] = u[i] + h * (9017 / 3168 * a[i] - 355 / 33 * b[i] + 46732 / 5247 * c[i] + 49 / 176 * d[i]
+        - 5103 / 18656 * e[i]);
     }
-    this.combine(curve[2], this.zero, EXPLICIT.curve, h);
+    system.rates(t + h, y, f);
+    for (let i = 0; i < n; i++) {
+      y[i] = u[i] + h * (35 / 384 * a[i] + 500 / 1113 * c[i] + 125 / 192 * d[i] - 2187 / 6784 * e[i]
+        + 11 / 84 * f[i]);
+    }
+    system.rates(t + h, y, g);
+    for (let i = 0; i < n; i++) {
+      error[i] = h * (71 / 57600 * a[i] - 71 / 16695 * c[i] + 71 / 1920 * d[i] - 17253 / 339200 * e[i]
+        + 22 / 525 * f[i] - g[i] / 40);
+      curve[0][i] = h * a[i] - (y[i] - u[i]);
+      curve[1][i] = y[i] - u[i] - h * g[i] - curve[0][i];
+      curve[2][i] = h * (-12715105075 / 11282082432 * a[i] + 87487479700 / 32700410799 * c[i]
+        - 10690763975 / 1880347072 * d[i] + 701980252875 / 199316789632 * e[i]
+        - 1453857185 / 822651844 * f[i] + 69997945 / 29380423 * g[i]);
+    }
   }
 
   /** @param {number} t @param {number} h */

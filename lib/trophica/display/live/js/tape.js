@@ -15,10 +15,10 @@ export function allFinite(values) {
   return true;
 }
 
-/** `x` with each zero moved just above zero. @param {Vector} x @param {(i: number) => number} by */
+/** `x` with each zero moved just above zero. @param {Vector} x @param {number} by */
 export function nudged(x, by) {
   const size = Math.max(...x.map(Math.abs)) || 1;
-  return x.map((value, i) => value || by(i) * size);
+  return x.map((value) => value || by * size);
 }
 
 /** @param {Int32Array} code Fours: operation, result, two arguments. @param {Vector} v */
@@ -90,11 +90,7 @@ export class Tape {
   limit(t, x, out) {
     if (allFinite(this.evaluate(t, x, out)) || !x.includes(0)) return out;
     const [near, nearer] = [TINY ** 0.5, TINY].map((by) =>
-      this.evaluate(
-        t,
-        nudged(x, () => by),
-        out.slice(),
-      ),
+      this.evaluate(t, nudged(x, by), out.slice()),
     );
     out.forEach((value, i) => {
       if (Number.isFinite(value) || !Number.isFinite(near[i])) return;
