@@ -26,7 +26,6 @@ export class Coordinates {
     this.n = tape.n;
     this.gone = closed.map((is, i) => extinct[i] || (is && x[i] === 0));
     this.log = closed.map((is, i) => is && !this.gone[i]);
-    this.plain = closed.some((is, i) => !is && !this.gone[i]);
     this.size = x.map((value) => Math.sign(value) * Math.max(Math.abs(value), 1e-200));
     this.start = x.map((value, i) => (this.log[i] ? Math.log(value / this.size[i]) : value));
     /** What a state that starts from nothing is measured against. */
@@ -77,15 +76,19 @@ export class Coordinates {
    * @param {Vector} u @param {Vector} next The point last evaluated. @param {Vector} error @param {number} h
    */
   excess(u, next, error, h) {
-    const flows = this.plain ? this.tape.gross(this.work) : this.work;
     const { tolerance } = this;
+    let flows = null;
     let worst = 0;
     for (let i = 0; i < this.n; i++) {
       if (this.gone[i]) continue;
       let allowed = tolerance * Math.max(1, u[i] / FLOOR);
       if (!this.log[i]) {
         const size = Math.max(Math.abs(u[i]) || tolerance * this.smallest, Math.abs(next[i]));
-        allowed = tolerance * size + ROUNDING * h * flows[i] + UNDERFLOW;
+        allowed = tolerance * size + UNDERFLOW;
+        if (Math.abs(error[i]) > allowed) {
+          flows ??= this.tape.gross(this.work);
+          allowed += ROUNDING * h * flows[i];
+        }
       }
       worst = Math.max(worst, Math.abs(error[i]) / allowed);
     }

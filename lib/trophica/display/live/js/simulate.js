@@ -28,7 +28,7 @@ const INSTANT = 1e-12;
 /** A switch that flips more often than this between two even times is holding a state on its edge. */
 const MOST_FLIPS = 60;
 /** Steps between two looks at the stiffness. */
-const REVIEW = 12;
+const REVIEW = 30;
 
 class Run {
   /** @param {Tape} tape @param {Plan} plan @param {Tape} [watch] */
