@@ -91,6 +91,7 @@ def test_a_population_can_die_in_a_finite_time(run):
         ("dx/dt = 1/x", 0, "“1/x” in dx/dt has no value"),
         ("dx/dt = sqrt(x) - 2", 1, r"“sqrt\(x\)” in dx/dt has no value"),
         ("dx/dt = x*(1 - x) - if(x > 0.5, 0.8*x, 0)", 1, "the switch “x > 0.5”"),
+        ("dx/dt = x*(1 - x/3) - if(x > 1, 2, 0)", 3, "the switch “x > 1”"),
         ("dx/dt = cos(1e7*t)", 1, "too many steps"),
     ],
 )
@@ -230,6 +231,21 @@ def test_equilibria_that_are_easily_misjudged(call, text, rests):
     np.testing.assert_allclose(found, rests)
 
 
+@pytest.mark.parametrize(
+    ("text", "isolated"),
+    [
+        ("dN/dt = -2*N*P\ndP/dt = 2*N*P - P", []),
+        ("dN/dt = P - N\ndP/dt = N - P", []),
+        ("dN/dt = -2*N*P + 0.1*P\ndP/dt = 2*N*P - 0.1*P", []),
+        ("dN/dt = N*P*(2 - N)\ndP/dt = P*(3 - P)", [(0, 3, False), (2, 3, True)]),
+    ],
+    ids=["an epidemic", "two patches", "a closed population", "beside a line"],
+)
+def test_a_point_on_a_line_of_equilibria_is_not_marked(call, text, isolated):
+    found = sorted(tuple(row.values()) for row in call("equilibria", text, {"N": 1, "P": 2}))
+    assert found == [pytest.approx(row) for row in isolated]
+
+
 x, y = sympy.symbols("x y", real=True)
 FORMULAS = [
     -(x**2) + (-y) ** 3 - 2**-x,
@@ -263,6 +279,8 @@ def test_a_formula_means_the_same_as_text(run, rate):
         ("dx/dt = 1 < x < 2", "two comparisons"),
         ("dx/dt = 1e999", "too large"),
         ("dx/dt = x\ndx/dt = 1", "defined twice"),
+        ("dx/dt = -x\nx = 50", r"For its start, write x\(0\)"),
+        ("dx/dt = x*(1 - x(t - 1))", "no delays"),
         ("a = b\nb = a\ndx/dt = a", "defined above"),
         ("dx/dt = x\ny(0) = 1", "no dy/dt"),
         ("dx/dt = window.close()", "Found “.”"),

@@ -1,8 +1,8 @@
 // What the toolbar's buttons open: the equations, the reader's experiment, and further settings.
 
 import { around, bind, control } from "./controls.js";
-import { button, html, menu, numberBox } from "./dom.js";
-import { HOW, withEquations } from "./settings.js";
+import { button, html, menu, numberBox, write } from "./dom.js";
+import { HOW, withEquations, written } from "./settings.js";
 
 /** @import { Control } from "./controls.js" */
 /** @import { Figure } from "./figure.js" */
@@ -20,8 +20,14 @@ export function editor(figure) {
     autocapitalize: "off",
     autocorrect: "off",
   });
+  // On a phone the picture, and a fault that is shown there, are out of sight from here.
+  const reply = html("div", { class: "live-reply", "aria-live": "polite" });
   const apply = () =>
-    figure.attempt(() => figure.update(withEquations(figure.settings, area.value.trim())));
+    figure.attempt(() => {
+      const settings = withEquations(figure.settings, area.value.trim());
+      applied = "";
+      figure.update(settings);
+    });
   const fit = () => {
     area.style.height = "";
     area.style.height = `${area.scrollHeight + 22}px`;
@@ -30,12 +36,13 @@ export function editor(figure) {
   area.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) apply();
   });
-  let shown = "";
+  let [applied, shown] = ["", ""];
   return {
     element: html(
       "div",
       {},
       area,
+      reply,
       html(
         "div",
         { class: "live-row" },
@@ -44,10 +51,17 @@ export function editor(figure) {
       ),
     ),
     show() {
-      if (shown === figure.settings.equations) return;
-      shown = figure.settings.equations;
-      area.value = shown;
-      fit();
+      const { equations } = figure.settings;
+      const now = written(figure.settings);
+      // What is still being typed is left alone.
+      if (applied !== equations || (now !== shown && area.value === shown)) {
+        area.value = now;
+        if (applied !== equations) fit();
+        [applied, shown] = [equations, now];
+      }
+      const fault = figure.alert.textContent;
+      reply.setAttribute("aria-hidden", `${!!fault}`);
+      write(reply, `${fault} ${area.value === shown ? figure.remarks : ""}`.trim());
     },
   };
 }

@@ -8,7 +8,7 @@ import { allFinite, nudged, TINY } from "./tape.js";
 /** @typedef {{x: Vector, kind: "stable" | "neutral" | "unstable"}} Equilibrium */
 
 /** Beyond this there are too many sets of states to search between two frames. */
-export const MOST_STATES = 6;
+const MOST_STATES = 6;
 /** A rate counts as zero when it is this small a share of the flows that cancel in it. */
 const BALANCE = 1e-9;
 /** Two roots that agree to this share are one. */
@@ -17,6 +17,8 @@ const SAME = 1e-5;
 const ASTRAY = 1e9;
 /** A state this small beside the largest may only be rare in this run, and common at some rest. */
 const RARE = 0.03;
+/** A line of equilibria is looked for this share of a state's size away from one of them. */
+const ALONG = 0.0123;
 const STARTS = 16;
 const ITERATIONS = 40;
 /** Operations allowed in one search. */
@@ -100,15 +102,26 @@ export function equilibria(tape, sizes, hints, signed = false) {
   const [rates, flows] = [sizes.slice(), sizes.slice()];
 
   /** @param {Vector} x */
+  const balanced = (x) => {
+    tape.limit(0, x, rates);
+    tape.gross(flows);
+    return allFinite(rates) && rates.every((rate, i) => Math.abs(rate) <= BALANCE * flows[i]);
+  };
+  /** Whether one state can be moved, and the others follow, to another equilibrium. @param {Vector} x */
+  const onLine = (x) =>
+    x.some((_, i) =>
+      [false, true].some((all) => {
+        const free = [...x.keys()].filter((j) => j !== i && (all || x[j]));
+        const moved = x.map((value, j) => value || (free.includes(j) ? ALONG * sizes[j] : 0));
+        moved[i] += ALONG * sizes[i];
+        return refine(moved, free, sizes, signed) && balanced(moved);
+      }),
+    );
+  /** @param {Vector} x */
   const keep = (x) => {
     /** @param {Equilibrium} known */
     const same = (known) => known.x.every((v, i) => Math.abs(v - x[i]) <= SAME * Math.abs(v));
-    if (found.some(same)) return;
-    tape.limit(0, x, rates);
-    tape.gross(flows);
-    if (allFinite(rates) && rates.every((rate, i) => Math.abs(rate) <= BALANCE * flows[i])) {
-      found.push({ x, kind: classify(tape, x) });
-    }
+    if (!found.some(same) && balanced(x) && !onLine(x)) found.push({ x, kind: classify(tape, x) });
   };
   /** @param {number} k @param {number} i A number from −1 to 1. */
   const scatter = (k, i) => 2 * ((0.5 + k * SPREAD[i]) % 1) - 1;

@@ -8,6 +8,7 @@ import { outcome, prepare } from "./outcome.js";
 import { Problem } from "./parse.js";
 import { PlanePanel } from "./plane.js";
 import { readout } from "./readout.js";
+import { remarks, slidersFor, specFor } from "./rewritten.js";
 import { own, valueAt, withValue } from "./settings.js";
 import { Toolbar } from "./toolbar.js";
 import { capital, symbol } from "./words.js";
@@ -22,7 +23,11 @@ const NARROWEST = 150;
 export class Figure {
   /** @param {Spec} spec @param {() => string} [link] Makes the address of the present state. */
   constructor(spec, link) {
+    this.authored = spec;
+    /** The author's, or less of it if the reader has written another model. */
     this.spec = spec;
+    /** On the equations last applied. */
+    this.remarks = "";
     this.settings = spec.settings;
     /** @type {Prepared | null} */
     this.prepared = null;
@@ -140,11 +145,11 @@ export class Figure {
     this.update(settings);
   }
 
-  reset() {
+  reset(settings = this.authored.settings) {
     this.fitted = false;
     this.prepared = null;
     this.toolbar.editor.forget();
-    this.update(this.spec.settings);
+    this.update(settings);
   }
 
   /** @param {Settings} settings */
@@ -201,21 +206,18 @@ export class Figure {
 
   /** New equations need new sliders and new axes. */
   rebuild() {
-    const { settings, spec } = this;
+    const { settings } = this;
     this.prepared = null;
-    const kept = spec.sliders.filter((slider) => !Number.isNaN(valueAt(settings, slider)));
-    const added = Object.entries(settings.parameters).filter(
-      ([name]) =>
-        !Object.hasOwn(spec.settings.parameters, name) &&
-        !kept.some((slider) => slider.name === name),
-    );
-    this.sliders = [...kept, ...added.map(([name, value]) => around(name, value))];
+    this.spec = specFor(this.authored, settings);
+    this.sliders = slidersFor(this.spec, settings);
+    this.remarks = remarks(settings);
+    for (const preset of this.presets) preset.hidden = this.spec !== this.authored;
     this.controls = this.sliders.map((slider) => control(this, slider));
     this.rows.replaceChildren(...this.controls.map(({ element }) => element));
     this.toolbar.experiment.forget();
     this.toolbar.further.forget();
     for (const panel of this.panels) panel.axes.clear();
-    this.prepared = prepare(settings, spec.derived);
+    this.prepared = prepare(settings, this.spec.derived);
   }
 
   fitAxes() {

@@ -1,6 +1,6 @@
 // The entry for the site and for a saved file: wakes each figure, and opens a link's state.
 
-import { html } from "./dom.js";
+import { button, html } from "./dom.js";
 import { Figure } from "./figure.js";
 import { readLink, writeLink } from "./link.js";
 import { equilibriaOf, outcome, prepare } from "./outcome.js";
@@ -21,7 +21,10 @@ class Host {
       return html("optgroup", { label }, ...members.map(({ name }) => html("option", {}, name)));
     });
     this.menu = html("select", { "aria-label": "Model" }, ...groups);
-    this.menu.addEventListener("input", () => this.open(this.menu.value));
+    this.menu.addEventListener("input", () => {
+      if (location.hash.startsWith("#live-")) history.replaceState(null, "", "#");
+      this.open(this.menu.value);
+    });
     this.menu.addEventListener("keydown", (event) => event.stopPropagation());
     this.place = html("div", { class: "live-place" });
     if (this.specs.length > 1)
@@ -51,6 +54,8 @@ class Host {
     this.place.append(figure.element);
     Object.assign(this.element, { live: figure });
     figure.update(settings ?? spec.settings);
+    if (settings)
+      figure.toolbar.reset.after(button("As in the link", () => figure.reset(settings)));
     if (this.specs.length > 1 || figure.edited) figure.toolbar.editor.open(true);
     if (figure.settings.experiment) figure.toolbar.experiment.open(true);
   }

@@ -27,6 +27,10 @@ const TOKEN = new RegExp(`${NUMBER}|${NAME}|\\*\\*|[<>=!]=|\\S`, "gu");
 const IS_NAME = new RegExp(`^(?!(?:and|or)$)${NAME}$`, "u");
 const IS_NUMBER = new RegExp(`^-?${NUMBER}$`);
 const RATE = new RegExp(`^(?:d(${NAME})/dt|(${NAME})['′])$`, "u");
+const GIVEN = new RegExp(
+  `^( *(${NAME})(?: *\\( *0 *\\))? *= *)([-−–]?${NUMBER})(?=[ \\t]*(?:#|$))`,
+  "gmu",
+);
 const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
 
 /** @param {string} text */
@@ -128,7 +132,8 @@ export function parseFormula(source) {
     const name = written === "ln" ? "log" : written.toLowerCase();
     const wanted = FUNCTIONS.get(name);
     if (wanted === undefined) {
-      throw new Problem(`${written} is not a function. To multiply, write ${written}*(…).`);
+      const timed = tokens[at + 2]?.[0] === "t" ? ", and a model can have no delays" : "";
+      throw new Problem(`${written} is not a function${timed}. To multiply, write ${written}*(…).`);
     }
     const first = at++;
     let count = 0;
@@ -196,6 +201,13 @@ export function parseSystem(source, known = []) {
   return system;
 }
 
+/** The text with these values in its lines such as `K = 3`. @param {string} source @param {Map<string, number>} values */
+export const withGiven = (source, values) =>
+  source.replace(GIVEN, (line, left, name, number) => {
+    const value = values.get(name);
+    return value === undefined || value === Number(plain(number)) ? line : `${left}${value}`;
+  });
+
 /** @param {string} line @param {System} system @param {Set<string>} defined */
 function readLine(line, system, defined) {
   if (!line) return;
@@ -210,7 +222,11 @@ function readLine(line, system, defined) {
   if (!isName(name))
     throw new Problem("Begin with a rate, as in dN/dt = r*N, or with a name and =.");
   const key = state ?? left;
-  if (defined.has(key)) throw new Problem(`${key} is defined twice.`);
+  if (defined.has(key)) {
+    const isStart = state ? system.given.has(key) : system.states.includes(key);
+    const hint = isStart && key === name ? ` For its start, write ${key}(0) = …` : "";
+    throw new Problem(`${key} is defined twice.${hint}`);
+  }
   defined.add(key);
   const formula = parseFormula(right);
   if (state) {

@@ -1,6 +1,6 @@
 // What the author sent, and everything that the reader can change.
 
-import { isName, LIMITS, Problem, parseSystem } from "./parse.js";
+import { isName, LIMITS, Problem, parseSystem, withGiven } from "./parse.js";
 
 /** @import { Change } from "./simulate.js" */
 /** @typedef {{name: string, how: string, amount: number, time: number, until: number | null}} Experiment */
@@ -75,21 +75,18 @@ export function withValue(settings, { name, change }, value) {
   return { ...settings, [kind]: { ...settings[kind], [name]: value } };
 }
 
-/** A name keeps its value, and a new one starts at 1. @param {Settings} settings @param {string} equations @returns {Settings} */
+/** The equations, in which a line such as `K = 3` has followed its slider. @param {Settings} settings */
+export const written = ({ equations, parameters, start }) =>
+  withGiven(equations, new Map(Object.entries({ ...parameters, ...start })));
+
+/** A name takes its written value, or else keeps its own. A new one starts at 1. @param {Settings} settings @param {string} equations @returns {Settings} */
 export function withEquations(settings, equations) {
-  if (equations === settings.equations) return settings;
+  if (equations === written(settings)) return settings;
   const { states, parameters, given } = parseSystem(equations, Object.keys(settings.parameters));
-  const before = parseSystem(settings.equations).given;
+  const held = { ...settings.parameters, ...settings.start };
   /** @param {string[]} names */
   const values = (names) =>
-    Object.fromEntries(
-      names.map((name) => {
-        const held = own(settings.parameters, name) ?? own(settings.start, name);
-        // A line such as K = 3 overrules the slider only when that line has been edited.
-        const written = given.get(name) === before.get(name) ? undefined : given.get(name);
-        return [name, written ?? held ?? given.get(name) ?? 1];
-      }),
-    );
+    Object.fromEntries(names.map((name) => [name, given.get(name) ?? own(held, name) ?? 1]));
   /** @param {{name: string} | null} target */
   const remains = (target) => !!target && [...states, ...parameters].includes(target.name);
   const becomesPair = states.length === 2 && Object.keys(settings.start).length !== 2;
@@ -100,6 +97,7 @@ export function withEquations(settings, equations) {
     equations,
     parameters: values(parameters),
     start: values(states),
+    settle: states.some((name) => given.has(name)) ? 0 : settings.settle,
     changes: settings.changes.filter(remains),
     experiment: remains(settings.experiment) ? settings.experiment : null,
     plane: kept ? settings.plane : wanted ? states.slice(0, 2) : null,

@@ -133,7 +133,10 @@ class Run {
   advance(until) {
     const { tape, x, ahead, recorder } = this;
     const instant = INSTANT * this.plan.tEnd;
+    const workBefore = this.work;
     let flips = 0;
+    /** The switch that a step last tried to cross. */
+    let crossed = -1;
     /** A time by which something is known to happen. Steps halve the way to it. */
     let event = Infinity;
     while (this.t < until) {
@@ -142,6 +145,10 @@ class Run {
       const reach = Math.min(until - t, left > instant ? left / 2 : left);
       const h = this.h * 1.01 >= reach ? reach : this.h;
       this.work += stepper.cost;
+      if (flips > MOST_FLIPS || (crossed >= 0 && this.work - workBefore > MOST_WORK / 4)) {
+        const text = quoted(tape.slots[tape.switches[crossed]].text);
+        throw this.stopped(`the switch ${text} flips back and forth without end. Try a smooth one`);
+      }
       if (this.work > MOST_WORK) {
         throw this.stopped("it needs too many steps. Try a shorter run, or slower rates");
       }
@@ -151,6 +158,7 @@ class Run {
         const side = tape.values[tape.switches[k]];
         if (side !== this.sides[k] && !Number.isNaN(side + this.sides[k])) flipped = k;
       }
+      if (flipped >= 0) crossed = flipped;
       const sides = flipped < 0 ? this.sides : tape.switches.map((slot) => tape.values[slot]);
       stepper.system.states(stepper.next, ahead);
       const finite = excess < Infinity && allFinite(ahead);
@@ -180,10 +188,7 @@ class Run {
       this.sides = sides;
       for (let i = 0; i < x.length; i++) x[i] = cleaned(ahead[i]);
       if (!dies) recorder.check(this.t, x);
-      if (flipped >= 0 && ++flips > MOST_FLIPS) {
-        const text = quoted(tape.slots[tape.switches[flipped]].text);
-        throw this.stopped(`the switch ${text} flips back and forth without end. Try a smooth one`);
-      }
+      if (flipped >= 0) flips++;
       const collapsed = stepper.system.collapsed(this.t, stepper.u);
       if (dies || collapsed.length) this.stepper = this.restart(collapsed);
       else if (++this.steps % REVIEW === 0 && (stepper.stiff || h < reach)) {

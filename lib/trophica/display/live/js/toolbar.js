@@ -58,11 +58,8 @@ export class Toolbar {
     });
     this.copied = html("small", { role: "status" });
     this.linked = html("div", { class: "live-drawer", hidden: true }, this.address, this.copied);
-    const buttons = [
-      button("Reset", () => figure.reset()),
-      ...this.drawers.map((drawer) => drawer.button),
-      this.download,
-    ];
+    this.reset = button("Reset", () => figure.reset());
+    const buttons = [this.reset, ...this.drawers.map((drawer) => drawer.button), this.download];
     if (link) buttons.push(button("Copy link", () => this.copy(link())));
     this.element = html(
       "div",
