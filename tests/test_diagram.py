@@ -125,6 +125,16 @@ def test_stable_is_solid_and_unstable_is_dashed(grazing):
     assert labels == {"stable", "unstable", "stable cycle", "Hopf", "branch point"}
 
 
+def test_a_branch_that_runs_off_to_negative_stages_gives_no_events():
+    @model
+    def ricker(J, A, *, b=8.0, g=0.5, m=0.3):
+        return b * A * sympy.exp(-A / 10) - J, g * J - m * A
+
+    found = diagram(ricker, "b", (0, 20))
+    assert found.events[["kind", "b"]].to_numpy().tolist() == [["branch point", pytest.approx(0.6)]]
+    assert found.stopped is None
+
+
 def test_an_asymptote_does_not_flatten_the_drawing():
     found = branch(
         Model.from_rates({"x": sympy.sympify("1 - p*x")}, {"p": 1}), {"x": 1}, "p", (0, 2)

@@ -1,8 +1,11 @@
-"""Checks of the numbers that a caller gives. Each error names the argument."""
+"""Checks of the numbers and names that a caller gives. Each error names the argument."""
 
 import math
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
+
+from trophica.errors import unknown_name
 
 
 def finite(value: Any, what: str) -> float:
@@ -38,6 +41,27 @@ def whole(value: Any, what: str, low: int, high: int = 2**63 - 1) -> int:
         bounds = f"from {low} to {high}" if real and value > high else f"of at least {low}"
         raise ValueError(f"{what} must be a whole number {bounds}, not {_shown(value)}")
     return int(value)
+
+
+def span(given: Any, what: str) -> list[float]:
+    """`given` as [low, high]."""
+    listed = isinstance(given, Collection) and not isinstance(given, str | Mapping | set)
+    if not listed or len(given) != 2:
+        raise ValueError(f"Give {what} as (low, high), not {given!r}.")
+    low, high = (finite(end, f"An end of {what}") for end in given)
+    if low >= high:
+        raise ValueError(f"Give {what} from low to high, not from {low:g} to {high:g}.")
+    return [low, high]
+
+
+def known(names: Any, among: Collection[str], what: str) -> list[str]:
+    """One name or several as a list, if all are `among` those given."""
+    if not isinstance(names, Iterable):
+        raise ValueError(f"Give a list of names, not {names!r}. Choose from: {', '.join(among)}.")
+    names = [names] if isinstance(names, str) else list(names)
+    if unknown := [name for name in names if name not in among]:
+        raise unknown_name(unknown[0], among, what)
+    return names
 
 
 def _as_float(value: Any) -> float:

@@ -37,7 +37,7 @@ class Cycles(Branch):
     _cycles: Sequence[Cycle]
 
     def orbit(self, row: int) -> pd.DataFrame:
-        """One period of the cycle in that row of `points`: a table indexed by time."""
+        """One period of the cycle with that row number in `points`: a table indexed by time."""
         with np.errstate(all="ignore"):
             return _time_course(self._curve, self._cycles[row])
 

@@ -82,7 +82,7 @@ def diagram(
     thirty times beyond an end. It can miss a separate loop of equilibria, and cycles that no Hopf
     point gives birth to. Where that leaves no attractor at all, `stopped` says so.
 
-    What needs a negative population is left out of `events` and `stopped`, and leads nowhere.
+    Where a branch has a negative population it gives no events, and no branch is followed from it.
     States named in `negative`, such as traits, may take either sign. Events on cycles are named as
     in `cycles`, with "fold of cycles" and "branch point of cycles" in full; their rows have no
     states.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trophica.errors import unknown_name
+from trophica.checks import known
 from trophica.model import Array, Model
 from trophica.solvers.continuation.populations import needs_negatives, populations
 from trophica.solvers.continuation.span import Span
@@ -42,9 +42,7 @@ class Field:
         self.given, self.spans, self.n = m, spans, len(m.states)
         self.m = m if start is None else held(m, start, [span.name for span in spans])
         self.closed = self.m.rates != m.rates
-        self.negative = (negative,) if isinstance(negative, str) else tuple(negative)
-        if unknown := [name for name in self.negative if name not in m.states]:
-            raise unknown_name(unknown[0], m.states, "state")
+        self.negative = tuple(known(negative, m.states, "state"))
         self.signed = np.isin(m.states, self.negative)
         self.names = [*m.states, *(span.name for span in spans)]
         self.varied = np.array([list(m.parameters).index(span.name) for span in spans])
@@ -121,7 +119,10 @@ class Field:
 
     def populations(self, u: Array) -> Mask:
         """The states that cannot be negative, at the parameter values of `u`."""
-        return populations(self.given.replace(**self._varied_values(u))) & ~self.signed
+        # Rounding can take a rate of birth just below a range that ends at zero.
+        inside = np.clip(u[self.n :], *np.transpose([(span.low, span.high) for span in self.spans]))
+        m = self.given.replace(**self._varied_values(np.append(u[: self.n], inside)))
+        return populations(m) & ~self.signed
 
     def possible(self, u: Array) -> bool:
         """Whether no population is negative."""
