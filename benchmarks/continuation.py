@@ -170,7 +170,7 @@ def compare_speed(repeats: int) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--repeats", type=int, default=11)
     repeats = parser.parse_args().repeats
     if not (shutil.which("auto-07p") and shutil.which("gfortran")):
         parser.error("install the programs auto-07p and gfortran first")

@@ -296,7 +296,7 @@ def test_complete_is_false_only_if_something_lies_below_zero():
 def test_bad_arguments_are_named():
     with pytest.raises(ValueError, match="Did you mean 'z'"):
         equilibria(evolving, negative=["Z"])
-    with pytest.raises(ValueError, match="list of states"):
+    with pytest.raises(ValueError, match="list of names, not True. Choose from: N, z"):
         equilibria(evolving, negative=True)
     with pytest.raises(ValueError, match="No value for z"):
         equilibria(evolving, start={"N": 1})

@@ -90,7 +90,9 @@ def test_the_pages_of_a_build_draw_the_same_chains_once(tmp_path, monkeypatch):
 
 def test_the_lesson_writes_out_the_folders_model():
     lesson, folder = written_model("herendeen", "chain"), Chain().model
-    assert dict(lesson.parameters) == {name: folder.parameters[name] for name in lesson.parameters}
+    # The folder's catch is a power of the efficiency, whose last bit depends on the processor.
+    same = {name: folder.parameters[name] for name in lesson.parameters}
+    assert dict(lesson.parameters) == pytest.approx(same, rel=1e-14)
     for draw in np.random.default_rng(0).uniform(0.3, 2, (10, 3 + len(lesson.parameters))):
         x, values = draw[:3], dict(zip(lesson.parameters, draw[3:], strict=True))
         assert_allclose(lesson.replace(**values).rhs(x), folder.replace(**values).rhs(x))

@@ -12,6 +12,7 @@ from trophica import Model, diagram, live, model, simulate
 from trophica.book.written_model import written_model
 from trophica.display import Slider
 from trophica.display.live.script import page_script
+from trophica.display.live.spec import LIMITS
 from trophica.sources import BUILD_VARIABLE
 
 START = {"N": 1, "P": 1}
@@ -68,6 +69,13 @@ def test_a_slider_moves_the_change_that_sets_its_name(grazing):
 def test_bad_arguments_are_named(grazing, arguments, message):
     with pytest.raises(ValueError, match=message):
         live(grazing, **{"start": START} | arguments)
+
+
+def test_a_model_too_large_for_the_browser_is_refused_in_python():
+    assert all(f"{what}: {most}" in page_script() for what, most in LIMITS.items())
+    rates = {f"x{i}": -sympy.Symbol(f"x{i}") for i in range(LIMITS["states"] + 1)}
+    with pytest.raises(ValueError, match="have 31 states, and a live figure takes at most 30"):
+        live(Model.from_rates(rates, {}), dict.fromkeys(rates, 1))
 
 
 def test_a_function_that_the_browser_lacks_is_named():

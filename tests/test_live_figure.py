@@ -10,6 +10,7 @@ import pytest
 from live_checks import assert_agrees_with_python, assert_same_course, downloaded
 
 from trophica import live, model, simulate
+from trophica.display.live.still import still
 from trophica.sources import ROOT
 
 START = {"N": 1, "P": 1}
@@ -167,6 +168,49 @@ def test_a_new_name_becomes_a_parameter(opened):
     assert downloaded(figure).iloc[-1].to_dict() == pytest.approx({"N": np.exp(-2), "Z": 304})
 
 
+def test_another_model_inherits_no_words_sliders_or_axes(opened):
+    figure = opened()
+    edit(figure, "dN/dt = r*N*(1 - N/K) - h*N\nK = 500\nh = 0.2\nN(0) = 5")
+    sliders = figure.locator(".live-controls input[type=range]")
+    ranges = sliders.evaluate_all("all => all.map(e => [e.name, +e.max])")
+    assert ranges == [["r", 3], ["K", 1500], ["h", 0.6]]
+    assert not {"prey", "Rich"} & set(figure.inner_text().split())
+    assert "400" in figure.locator(".tick").all_text_contents()
+    click(figure, "Reset")
+    assert {"prey", "Rich"} <= set(figure.inner_text().split())
+
+
+def test_written_values_and_sliders_keep_in_step(opened):
+    figure = opened()
+    text = figure.evaluate("e => e.live.settings.equations") + "\nK = 20  # rich\nr = 2\nN(0) = 3"
+    edit(figure, text)
+    assert figure.locator("input[type=range][name=K]").input_value() == "20"
+    box(figure, "r").fill("0.5")
+    assert figure.locator("textarea").input_value() == text.replace("r = 2", "r = 0.5")
+    edit(figure, text)
+    assert box(figure, "r").input_value() == "2"
+    figure.locator("textarea").fill("dN/dt = unfinished")
+    box(figure, "r").fill("1")
+    assert figure.locator("textarea").input_value() == "dN/dt = unfinished"
+
+
+@pytest.mark.parametrize(
+    ("text", "reply"),
+    [
+        ("dN/dt = -N\nN0 = 50", "“N0” is not used. Did you mean N(0)?"),
+        ("dN/dt = N*(1 - N/K)\nk = 50", "“k” is not used. Did you mean K?"),
+        ("dN/dt = e^(-N) - N", "write exp(…)"),
+        ("dN/dt = N(1 - N)", "N is not a function"),
+    ],
+)
+def test_a_slip_is_answered_beside_the_box(opened, text, reply):
+    figure = opened()
+    edit(figure, text)
+    assert reply in figure.locator("textarea + .live-reply").inner_text()
+    edit(figure, "dN/dt = -N")
+    assert not figure.locator(".live-reply").is_visible()
+
+
 @pytest.mark.parametrize("text", ["dN/dt = N^2", "dN/dt = N +", f"dN/dt = {MARKUP}"])
 def test_a_fault_replaces_the_picture_until_it_is_mended(opened, text):
     figure = opened()
@@ -191,6 +235,9 @@ def test_a_link_keeps_everything(opened):
     again = opened(fragment=address[address.index("#") :])
     assert again.evaluate("e => e.live.settings") == figure.evaluate("e => e.live.settings")
     assert downloaded(again).equals(downloaded(figure))
+    click(again, "Reset")
+    click(again, "As in the link")
+    assert again.evaluate("e => e.live.settings") == figure.evaluate("e => e.live.settings")
 
 
 def test_a_link_of_version_1_opens_whole(opened):
@@ -285,3 +332,15 @@ figure"""
     page.get_by_text("K is 5").wait_for()
     page.wait_for_function("document.querySelector('.live [type=number]').value == '8'")
     assert downloaded(figure).N.iloc[-1] == pytest.approx(8)
+
+
+def test_the_still_picture_draws_isoclines_but_not_poles():
+    @model
+    def pole(x, y, *, c=1.03):
+        return 1 / (x - c) + 0 * y, 1 - y
+
+    spec = live(pole, {"x": 2, "y": 2}, 1, limits={"x": (0.1, 3), "y": (0.1, 3)}, log=True).spec
+    plane = still(spec, simulate(pole, {"x": 2, "y": 2}, 1), pole).axes[1]
+    named = {line.get_label(): line for line in plane.lines if line.get_label()[0] != "_"}
+    assert list(named) == ["y steady"]
+    assert named["y steady"].get_ydata() == pytest.approx(1, rel=1e-3)

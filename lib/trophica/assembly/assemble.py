@@ -31,11 +31,11 @@ class Outcome(NamedTuple):
     path_rows: int
 
 
-def run_at_random(pool: Pool, rules: Rules, seed: int, path: Floats = _NO_PATH) -> Outcome:
+def run_at_random(pool: Pool, rules: Rules, seed: int) -> Outcome:
     """The engine with no checks and no tables, for callers that make many runs."""
     return Outcome(
         *_engine.run(
-            pool._source, rules._settings, np.uint64(seed), False, _NO_TIMES, _NOBODY, path
+            pool._source, rules._settings, np.uint64(seed), False, _NO_TIMES, _NOBODY, _NO_PATH
         )
     )
 

@@ -1,5 +1,6 @@
 """The public interface on a page, read from the docstrings so that the two cannot drift apart."""
 
+import html
 import inspect
 import textwrap
 from collections.abc import Callable
@@ -19,11 +20,7 @@ def describe(module: ModuleType) -> Markup:
 def _entry(name: str, thing: Any) -> str:
     summary, *paragraphs = (inspect.getdoc(thing) or "").split("\n\n")
     parts = [f"<pre>{_call(name, thing)}</pre>"] if _is_called(thing) else []
-    for text in paragraphs:
-        is_code = text.startswith("    ")
-        parts.append(
-            f"<pre>{textwrap.dedent(text)}</pre>" if is_code else f"<p>{inline_html(text)}</p>"
-        )
+    parts += map(_paragraph, paragraphs)
     for member in vars(thing) if inspect.isclass(thing) else ():
         attribute = getattr(thing, member)
         documented = inspect.isroutine(attribute) or isinstance(attribute, property)
@@ -38,6 +35,15 @@ def _entry(name: str, thing: Any) -> str:
             )
     head = f"<summary><code>{name}</code> {inline_html(summary)}</summary>"
     return f'<details class="reference">{head}{"".join(parts)}</details>'
+
+
+def _paragraph(text: str) -> str:
+    if text.startswith("    "):
+        return f"<pre>{html.escape(textwrap.dedent(text), quote=False)}</pre>"
+    if text.startswith("- "):
+        items = (f"<li>{inline_html(item)}</li>" for item in text[2:].split("\n- "))
+        return f"<ul>{''.join(items)}</ul>"
+    return f"<p>{inline_html(text)}</p>"
 
 
 def _is_called(thing: Any) -> bool:

@@ -7,7 +7,6 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from trophica.book.classroom import class_notebooks, notebook_names
-from trophica.book.repository import repository
 
 # Colab opens only notebooks that are on GitHub, so the site's workflow puts them on this branch.
 _BRANCH = "notebooks"
@@ -30,8 +29,8 @@ def links(page: str, root: Path, url: str | None) -> dict[str, str]:
 
 
 def add_links(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    root = Path(app.srcdir)
-    if found := links(Path(page).name, root, repository(root)):
+    url = app.config.html_theme_options["repository_url"]
+    if found := links(Path(page).name, Path(app.srcdir), url):
         anchors = (
             f'<a href="{html.escape(to)}" download>{words}</a>' for words, to in found.items()
         )
@@ -43,7 +42,8 @@ def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     root, folder = Path(app.srcdir), Path(app.outdir, "notebooks")
-    others = (p for p in root.glob("chapters/*.ipynb") if p.stem not in notebook_names(root))
+    lessons = notebook_names(root)
+    others = (p for p in root.glob("chapters/*.ipynb") if p.stem not in lessons)
     files = class_notebooks(solutions=False, root=root) | {p.name: p.read_bytes() for p in others}
     folder.mkdir(exist_ok=True)
     for name, content in files.items():

@@ -38,6 +38,9 @@ _ROUNDING = 1e-9
 class Claim:
     """What a paper says, what we computed, and whether they agree.
 
+    A claim has an `id`, its `source` in the paper, a `statement`, and what is `printed` and
+    `computed`.
+
     `holds` is the outcome of the comparison as printed, or None if the paper does not give enough
     to make one. `holds_corrected` is its outcome after the correction that the `note` states.
     Texts are Unicode, with formulas as LaTeX between dollar signs. `paper`, and the `finding` and
@@ -59,6 +62,8 @@ class Claim:
 
     @property
     def verdict(self) -> Verdict:
+        """It is "reproduced" if it holds as printed, "corrected" if it holds once a stated slip is
+        mended, "differs" if it does not hold, and "unavailable" if it cannot be checked."""
         if self.holds is None:
             return "unavailable"
         if self.holds:
@@ -157,11 +162,24 @@ def vanishes(gap: Any) -> bool:
     return bool(sympy.cancel(gap) == 0)
 
 
+def says(
+    id: str, source: str, statement: str, holds: Any, found: str = "", note: str = ""
+) -> Claim:
+    """A statement in words. `found` describes what was computed, if yes or no is not enough."""
+    computed = found or ("yes" if holds else "no")
+    return Claim(id, source, statement, "yes", computed, bool(holds), note=note)
+
+
 def printed_table(paper: str, name: str, index: str | list[str] | None = None) -> pd.DataFrame:
     """`data/PAPER/NAME.csv` as text, so that the printed digits are kept. Blanks are ''."""
     path = DATA / paper / f"{name}.csv"
     table = pd.read_csv(path, dtype=str, comment="#", keep_default_na=False, encoding="utf-8")
     return table.set_index(index) if index else table
+
+
+def printed_text(paper: str) -> pd.Series:
+    """The numbers that a paper gives in its running text, by name."""
+    return printed_table(paper, "text", "name")["value"]
 
 
 def in_section(label: str, *groups: Iterable[Claim]) -> Iterator[Claim | Failure]:

@@ -30,7 +30,7 @@ def add_table_arguments(parser: argparse.ArgumentParser, roles: Mapping[str, str
         help="what stands for a missing value, such as 9999; repeatable",
     )
     plot = parser.add_argument_group("to draw the fits")
-    plot.add_argument("--plot", type=Path, metavar="PNG", help="a .png, .pdf or .svg file")
+    plot.add_argument("--plot", type=Path, metavar="PICTURE", help="a .png, .pdf or .svg file")
     plot.add_argument("--log", action="store_true", help="use logarithmic axes")
     plot.add_argument(
         "--label",

@@ -1,7 +1,7 @@
 """Bifurcation diagrams: stable is solid, unstable is dashed, and cycles are heavy."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -93,6 +93,19 @@ def _curves(result: Diagram | Branch | Iterable[Branch]) -> list[Branch]:
     return curves
 
 
+def stretches(
+    points: pd.DataFrame, solid: Any, shown: Any = True
+) -> Iterator[tuple[bool, pd.DataFrame]]:
+    """The runs of `shown` rows, parted where `solid` changes, and whether each is solid."""
+    solid, shown = np.asarray(solid, dtype=bool), np.broadcast_to(shown, len(points))
+    # The row of an event counts as unstable, so a step is solid if either of its ends is.
+    styles = np.where(shown[:-1] & shown[1:], solid[:-1] | solid[1:], -1)
+    for style, steps in itertools.groupby(range(len(styles)), styles.__getitem__):
+        rows = list(steps)
+        if style >= 0:
+            yield bool(style), points.iloc[rows[0] : rows[-1] + 2]
+
+
 def _draw_equilibria(
     ax: Axes, curve: Branch, name: str, colour: str, negative: bool
 ) -> dict[str, Line2D]:
@@ -104,15 +117,9 @@ def _draw_equilibria(
         solid, words = points["criticality"] != "subcritical", ("subcritical", "supercritical")
     else:
         solid, words = np.ones(len(points), dtype=bool), ("", "border")
-    # The row of an event counts as unstable, so a step is solid if either of its ends is stable.
-    solid = np.asarray(solid)
-    styles = np.where(shown[:-1] & shown[1:], solid[:-1] | solid[1:], -1)
-    for style, steps in itertools.groupby(range(len(styles)), lambda i: styles[i]):
-        rows = list(steps)
-        if style >= 0:
-            part = points.iloc[rows[0] : rows[-1] + 2]
-            look = _SOLID if style else _DASHED
-            (key[words[style]],) = ax.plot(part[curve.parameter], part[name], color=colour, **look)
+    for style, part in stretches(points, solid, shown):
+        look = _SOLID if style else _DASHED
+        (key[words[style]],) = ax.plot(part[curve.parameter], part[name], color=colour, **look)
     positive = [state for state in curve.model.states if state not in curve.negative]
     events = curve.events[(curve.events[positive] >= 0).all(axis=1) | negative]
     return key | _mark(ax, events, curve.parameter, [name])
@@ -120,8 +127,7 @@ def _draw_equilibria(
 
 def _draw_cycles(ax: Axes, curve: Cycles, name: str) -> dict[str, Line2D]:
     points, key, extremes = curve.points, {}, [f"{name}_min", f"{name}_max"]
-    for _, run in points.groupby((points["stable"] != points["stable"].shift()).cumsum()):
-        stable, part = run["stable"].iloc[0], points.loc[run.index[0] : run.index[-1] + 1]
+    for stable, part in stretches(points, points["stable"]):
         x, dash = part[curve.parameter], "-" if stable else (0, (2, 1))
         lines = ax.plot(x, part[extremes], ls=dash, color=COLOURS["accent"], lw=2.6)
         ax.fill_between(x, *part[extremes].T.to_numpy(), color=COLOURS["accent"], alpha=0.07, lw=0)

@@ -120,7 +120,7 @@ def explore(
     Words show as buttons. For a picture that only runs a model through time, use `live`.
 
     Each starts at the argument's default. Fix the axis limits in `draw`, so that they hold still.
-    The static site stores a frame for every combination, so keep those to a hundred or so.
+    The static site stores a frame for every combination, so keep those to a few dozen.
     """
     matched = controls(draw, sliders)
     alt = alt or f"A figure that changes with {' and '.join(c.label for c in matched)}."

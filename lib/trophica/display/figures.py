@@ -9,7 +9,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from scipy.optimize import isotonic_regression
 
 from trophica.display.reflow import LEGIBLE, reflow
@@ -111,3 +113,12 @@ def label_lines(ax: Axes, gap: float = 0.075) -> None:
     for height, (_, line) in zip(heights, ends, strict=True):
         place: dict[str, Any] = {"transform": ax.transAxes, "va": "center", "fontsize": 9}
         ax.text(1.02, height, str(line.get_label()), color=line.get_color(), **place)
+
+
+def plain_log_ticks(*axes: Axis, most_decades: float = 3) -> None:
+    """Mark a short logarithmic axis 1, 2, 5, 10, where powers of ten would crowd or be too few."""
+    for axis in axes:
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 10**most_decades * low:
+            axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+            axis.set_major_formatter("{x:g}")

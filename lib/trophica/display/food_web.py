@@ -22,9 +22,10 @@ def food_web(
 ) -> None:
     """Draw `boxes`, each text at (x, y) in a colour, and `arrows` of (from, to, optional label).
 
-    A colour of None gives bare text, for a source or a sink. Call it again with the same boxes to
-    add arrows that `bend` or are `dashed`. `drawings` puts a small picture to the left of a box, as
-    in `{"hares": "rabbit"}`.
+    A box is given as `{"hares": (0, 1, "orange")}`. A colour of None gives bare text, for a source
+    or a sink. Call it again with the same boxes to add arrows that `bend` or are `dashed`.
+    `drawings` puts a small picture to the left of a box, as in `{"hares": "rabbit"}`; an unknown
+    name lists those that there are.
     """
     drawn = {text.get_gid(): text for text in ax.texts}
     for name, (x, y, colour) in boxes.items():

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
+from trophica.display.figures import plain_log_ticks
 from trophica.display.style import COLOURS, use_style
 from trophica.fitting.eiv import Fit
 
@@ -36,15 +36,6 @@ def axis_label(text: str) -> str:
         return text.replace("$", r"\$")
     # Maths is not followed at once by a digit, as the second price in "US$5 to US$9" is.
     return text.replace("$", r"\$") if re.match(r"[^$]*\$[^$]*\$\d", text) else text
-
-
-def plain_log_ticks(ax: Axes) -> None:
-    """Mark a short logarithmic axis 1, 2, 5, 10, where powers of ten would crowd or be too few."""
-    for axis in (ax.xaxis, ax.yaxis):
-        low, high = axis.get_view_interval()
-        if axis.get_scale() == "log" and high < 1000 * low:
-            axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
-            axis.set_major_formatter("{x:g}")
 
 
 def plot_sites(ax: Axes, sites: pd.DataFrame, x: str, y: str, **style: Any) -> None:
@@ -107,7 +98,7 @@ def plot_fits(
             if log:
                 ax.set(xscale="log", yscale="log")
             ax.set(xlim=(bottom["L"], top["L"]), ylim=(bottom[y], top[y]))
-            plain_log_ticks(ax)
+            plain_log_ticks(ax.xaxis, ax.yaxis)
             ax.set(xlabel=labels["L"], ylabel=labels[y])
         for name, fit in sorted(fits.items(), key=lambda x: (not x[1].admissible, x[1].aic)):
             # The sites' own true values fill in a curve that is too steep for an even grid.

@@ -118,15 +118,16 @@ ORGANISMS = {
         "O91 27 0.7 0.7",
     ),
 }
+_POINTS_WIDE = 44
 _CODES = {"M": Path.MOVETO, "L": Path.LINETO, "Q": Path.CURVE3, "C": Path.CURVE4}
 
 
-def organism(name: str, colour: str, width: float = 44) -> DrawingArea:
-    """One of the `ORGANISMS`, `width` points wide, for an AnnotationBbox."""
+def organism(name: str, colour: str) -> DrawingArea:
+    """One of the `ORGANISMS`, for an AnnotationBbox."""
     if name not in ORGANISMS:
         raise unknown_name(name, ORGANISMS, "organism")
-    drawing, scale = ORGANISMS[name], width / WIDTH
-    area = DrawingArea(width, HEIGHT * scale)
+    drawing, scale = ORGANISMS[name], _POINTS_WIDE / WIDTH
+    area = DrawingArea(_POINTS_WIDE, HEIGHT * scale)
     upright = Affine2D().translate(0, -HEIGHT).scale(scale, -scale)
     for paths, fill, edge, thickness in (
         (drawing.body, colour, "none", 0),

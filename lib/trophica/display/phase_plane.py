@@ -6,18 +6,18 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from trophica.checks import finite
+from trophica.checks import finite, known, span
+from trophica.display.isoclines import isoclines
 from trophica.display.style import COLOURS
-from trophica.errors import SolverError, unknown_name
+from trophica.errors import SolverError
 from trophica.model import Array, Model, State, refuse_time
 from trophica.solvers.equilibria.equilibria import equilibria
 from trophica.solvers.equilibria.totals import conserved
 from trophica.solvers.simulate import simulate
-from trophica.solvers.tolerances import BALANCE, NEUTRAL
+from trophica.solvers.tolerances import NEUTRAL
 
 # Points along each axis at which the isoclines are looked for, and arrows are drawn.
 _GRID, _ARROWS = 400, 17
@@ -27,8 +27,6 @@ _PATH_ROWS = 5001
 _MARGIN = 0.25
 # The share of the view at which an edge is sampled, since a rate may have no value on the edge.
 _INSIDE = 1e-9
-# Grid cells to each side of a line, at which the rate tells an isocline from a pole.
-_BESIDE = 4
 _ISOCLINES = COLOURS["herbivore"], COLOURS["carnivore"]
 # Filled attracts and open does not; a circle spirals and a square does not.
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -68,8 +66,7 @@ def phase_plane(
             "Hold the others fixed as parameters, or plot two columns of a simulation."
         )
     limits, labels = limits or {}, labels or {}
-    if unknown := [name for name in (*limits, *labels) if name not in m.states]:
-        raise unknown_name(unknown[0], m.states, "state")
+    known([*limits, *labels], m.states, "state")
     starts = _listed(starts)
     times = np.linspace(0, finite(t_end, "t_end"), _PATH_ROWS)
     paths = [simulate(m, start, times=times).to_numpy() for start in starts]
@@ -117,18 +114,16 @@ def _range(
     if name not in limits:
         low, high = shown.min(initial=0), shown.max(initial=0)
         return (1 + _MARGIN) * low, (1 + _MARGIN) * high or _MARGIN * -low or 1.0
-    ends = [finite(end, f"Each limit of {name}") for end in np.ravel(limits[name])]
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise ValueError(f"Give the limits of {name} as (low, high), not {limits[name]!r}.")
-    return ends[0], ends[1]
+    low, high = span(limits[name], f"the limits of {name}")
+    return low, high
 
 
-def _mesh(view: Array, shares: Array) -> Array:
-    return np.array(np.meshgrid(*(low + (high - low) * shares for low, high in view)))
+def _along(view: Array, shares: Array) -> list[Array]:
+    return [low + (high - low) * shares for low, high in view]
 
 
 def _draw_flow(ax: Axes, m: Model, view: Array) -> None:
-    points = _mesh(view, (np.arange(_ARROWS) + 0.5) / _ARROWS)
+    points = np.array(np.meshgrid(*_along(view, (np.arange(_ARROWS) + 0.5) / _ARROWS)))
     rates = m.rhs(points)
     # Arrows show direction only. Speeds differ so much that most would otherwise be dots.
     with np.errstate(all="ignore"):
@@ -138,12 +133,9 @@ def _draw_flow(ax: Axes, m: Model, view: Array) -> None:
 
 
 def _draw_isoclines(ax: Axes, m: Model, view: Array) -> None:
-    points = _mesh(view, np.linspace(_INSIDE, 1 - _INSIDE, _GRID))
-    for i, (name, rate) in enumerate(zip(m.states, m.rhs(points), strict=True)):
-        contours = contour_generator(
-            points[0], points[1], np.ma.masked_invalid(rate), line_type="Separate"
-        )
-        lines = [_without_poles(m, i, np.asarray(line), view) for line in contours.lines(0)]
+    across, up = _along(view, np.linspace(_INSIDE, 1 - _INSIDE, _GRID))
+    for i, name in enumerate(m.states):
+        lines = isoclines(m, i, across, up)
         # A population's rate vanishes with it, but changes no sign there for a contour to find.
         for j in (0, 1):
             axis = np.zeros((2, _GRID))
@@ -154,17 +146,6 @@ def _draw_isoclines(ax: Axes, m: Model, view: Array) -> None:
         for k, line in enumerate(lines):
             label = "" if k else f"d{name}/dt = 0"
             ax.plot(*line.T, color=_ISOCLINES[i], label=label, clip_on=False)
-
-
-def _without_poles(m: Model, i: int, line: Array, view: Array) -> Array:
-    """`line`, broken where the i-th rate changes sign by way of infinity and not of zero."""
-    offsets = np.diag(np.ptp(view, axis=1)) * _BESIDE / _GRID
-    on = np.abs(m.rhs(line.T)[i])
-    beside = np.abs([[m.rhs((line + side * d).T)[i] for side in (-1, 1)] for d in offsets])
-    # Across a pole the rate falls away on both sides, where across an isocline it grows.
-    peaks = (on > 2 * beside.max(axis=1)).any(axis=0)
-    at_pole = peaks & (on > BALANCE * beside.max(axis=(0, 1)))
-    return np.where(at_pole[:, None], np.nan, line)
 
 
 def _draw_equilibria(ax: Axes, m: Model, rests: pd.DataFrame, view: Array) -> None:

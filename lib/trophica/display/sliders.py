@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from trophica.checks import finite, positive
+from trophica.checks import finite, positive, span
 from trophica.display.text import num
 from trophica.errors import unknown_name
 
@@ -97,9 +97,7 @@ def _expand(name: str, given: Any) -> Any:
     """The values of (low, high) or (low, high, step)."""
     if not isinstance(given, tuple) or len(given) not in (2, 3) or isinstance(given[0], str):
         return given
-    low, high = (finite(end, f"An end of the slider {name}") for end in given[:2])
-    if low >= high:
-        raise ValueError(f"The slider {name} must run from low to high, not {low:g} to {high:g}.")
+    low, high = span(given[:2], f"the slider {name}")
     if len(given) == 2:
         return np.linspace(low, high, 11)
     steps = math.floor((high - low) / positive(given[2], f"The step of the slider {name}") + 1e-9)

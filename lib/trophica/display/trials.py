@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from trophica.display.gradient import RESPONSE_COLOURS, axis_label, plain_log_ticks
+from trophica.display.figures import plain_log_ticks
+from trophica.display.gradient import RESPONSE_COLOURS, axis_label
 from trophica.display.style import COLOURS, use_style
 from trophica.fitting.trials.fit_trials import TrialRanking
 
@@ -64,7 +65,7 @@ def draw_responses(
         ax.set(xscale="log", yscale="log")
     else:
         ax.set(xlim=(0, None), ylim=(0, 1.3 * ax.get_ylim()[1]))
-    plain_log_ticks(ax)
+    plain_log_ticks(ax.xaxis, ax.yaxis)
     columns = 2 if "–" in "".join(ax.get_legend_handles_labels()[1]) else 3
     ax.legend(title="Predators", loc="upper left", ncols=columns, fontsize=8, title_fontsize=8,
               columnspacing=0.9, handlelength=1.2)  # fmt: skip
@@ -94,4 +95,4 @@ def _draw_crowding(ax: Axes, ranking: TrialRanking, labels: Mapping[str, str], l
         ax.set_xscale("log")
     else:
         ax.locator_params(axis="x", integer=True)
-    plain_log_ticks(ax)
+    plain_log_ticks(ax.xaxis, ax.yaxis)

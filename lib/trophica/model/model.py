@@ -28,6 +28,8 @@ class Model:
     """Ordinary differential equations with named states and parameter values.
 
     Make one with `@model`, or with `Model.from_rates` when the number of states is not fixed.
+    `.states` are the states' names, and `.rates` their rates of change as SymPy formulas. To give a
+    solver other parameters, pass it `m.replace(K=4)`.
     """
 
     name: str

@@ -39,10 +39,12 @@ def careful_reader(seen: Any) -> str:
     return "interference" if CROWD * seen[TRIAL, KILLS] > 1 else "strong interference"
 
 
-def survey(outcome: pd.Series, rng: np.random.Generator) -> dict[Any, np.ndarray]:
+def survey(
+    outcome: pd.Series | dict[Any, float], rng: np.random.Generator
+) -> dict[Any, np.ndarray]:
     """Counts made by the plan: for each experiment and count, the controls and the treated."""
     counts = {}
-    for (experiment, what), ratio in outcome.to_dict().items():
+    for (experiment, what), ratio in outcome.items():
         if runs := PLAN.get(experiment):
             chance = np.exp(NOISE * rng.standard_normal((2, runs)))
             counts[experiment, what] = np.rint(CONTROLS[what] * chance * [[1], [ratio]])
@@ -59,6 +61,6 @@ def success(outcomes: pd.DataFrame, games: int = 50, seed: int = 0) -> pd.Series
     rng = np.random.default_rng(seed)
     won = [
         np.mean([careful_reader(ratios(survey(outcome, rng))) == name for _ in range(games)])
-        for name, outcome in outcomes.iterrows()
+        for name, outcome in zip(outcomes.index, outcomes.to_dict("records"), strict=True)
     ]
     return pd.Series(won, outcomes.index).groupby(level=0, sort=False).mean()

@@ -30,8 +30,8 @@ def outcomes(chain: Model) -> pd.DataFrame:
     settings = pd.read_csv(DATA / "mystery" / "chains.csv", comment="#", index_col="mechanism")
     rows = [_outcome(chain.replace(**row.dropna().to_dict())) for _, row in settings.iterrows()]
     table = pd.DataFrame(rows, index=settings.index)
-    # Rounded, so that every machine gives a link the same counts.
-    return table.set_axis(pd.MultiIndex.from_tuples(list(rows[0])), axis=1).round(3)
+    # Rounded, so that every machine gives a link the same counts; twice, for ties such as 0.3125.
+    return table.set_axis(pd.MultiIndex.from_tuples(list(rows[0])), axis=1).round(8).round(3)
 
 
 def _outcome(m: Model) -> dict[tuple[str, str], float]:

@@ -16,10 +16,10 @@ import sympy
 import traitlets
 from matplotlib.figure import Figure
 
-from trophica.checks import finite
+from trophica.checks import finite, known
 from trophica.display.figures import caption_html, png, webp_address, width_in_pixels
 from trophica.display.live.script import page_script, style, widget_module
-from trophica.display.live.spec import Json, known, place
+from trophica.display.live.spec import Json, place
 from trophica.display.live.still import still
 from trophica.display.text import inline_html
 from trophica.errors import SolverError

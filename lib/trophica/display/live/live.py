@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from trophica.checks import finite, positive, within
+from trophica.checks import finite, known, positive, span, within
 from trophica.display.live import spec
 from trophica.display.live.figure import Live, LiveWidget
 from trophica.display.live.formulas import check_name, equations, formula
@@ -47,7 +47,8 @@ def live(
 
     A slider is `(low, high)`, or `Slider("Carrying capacity", (low, high))`. One for a state moves
     its start. In Jupyter the figure is a widget, whose `.values` Python can read, set and observe.
-    `.save(path)` writes it as one HTML file that works offline.
+    `.save(path)` writes it as one HTML file that works offline. A model may have up to 30 states
+    and 200 parameters, and its equilibria are marked for up to 6 states.
 
     `show` names the lines of the time course, and `derived` adds others, as in
     `{"total": lambda now: now["N1"] + now["N2"]}`. `plane` is a pair of states or False; a model
@@ -73,8 +74,8 @@ def live(
     if taken := sorted(derived.keys() & {"t", "pi", *m.symbols}):
         raise ValueError(f"The derived quantity {taken[0]} needs a name that is not in use.")
     lines = [*m.states, *derived]
-    logs = spec.known(lines if log is True else log or [], [*m.symbols, *derived], "name in log:")
-    settings = {
+    logs = known(lines if log is True else log or [], [*m.symbols, *derived], "name in log:")
+    settings: spec.Json = {
         "equations": equations(m),
         "parameters": dict(m.parameters),
         "start": dict(zip(m.states, m.vector(start).tolist(), strict=True)),
@@ -86,16 +87,17 @@ def live(
         "log": any(name in lines for name in logs),
         "plane": spec.pair(m, plane),
     }
+    spec.check_size(m, settings["equations"])
     sliders = sliders or {k: spec.around(v) for k, v in list(m.parameters.items())[:_UNASKED]}
     offered = [
         spec.slider(name, sliders[name], settings, name in logs and name in m.parameters)
-        for name in spec.known(sliders, m.symbols, "parameter")
+        for name in known(sliders, m.symbols, "parameter")
     ]
     named = {name: given for name, given in sliders.items() if isinstance(given, Slider)}
     labels = {name: given.label for name, given in named.items() if given.label} | labels
-    spec.known(labels, ["t", *m.symbols, *derived], "name in labels:")
+    known(labels, ["t", *m.symbols, *derived], "name in labels:")
     formulas = {name: spec.traced(function, m, name) for name, function in derived.items()}
-    shown = spec.known(lines if show is None else show, lines, "state")
+    shown = known(lines if show is None else show, lines, "state")
     if not (shown or settings["plane"]):
         raise ValueError("With nothing in `show`, the figure needs a `plane`.")
     words = [labels.get(name, name) for name in shown or m.states]
@@ -111,15 +113,15 @@ def live(
         "derived": {name: formula(e, m.states) for name, e in formulas.items()},
         "show": shown,
         "limits": {
-            name: spec.span((limits or {})[name], f"the limits of {name}")
-            for name in spec.known(limits or {}, m.states, "state")
+            name: span((limits or {})[name], f"the limits of {name}")
+            for name in known(limits or {}, m.states, "state")
         },
-        "ylim": None if ylim is None else spec.span(ylim, "ylim"),
+        "ylim": None if ylim is None else span(ylim, "ylim"),
         "ylabel": ylabel,
         "relative": bool(relative),
         "diagram": None if diagram is None else spec.drawn_diagram(m, diagram, offered, drawn),
         "presets": [
-            [str(title), {k: finite(given[k], k) for k in spec.known(given, m.symbols, "name")}]
+            [str(title), {k: finite(given[k], k) for k in known(given, m.symbols, "name")}]
             for title, given in (presets or {}).items()
         ],
         "compact": bool(compact),

@@ -1,14 +1,15 @@
 """The author's arguments, checked and turned into the JSON that `js/settings.js` describes."""
 
 import itertools
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import matplotlib.colors
 import numpy as np
 import sympy
 
-from trophica.checks import finite, positive, within
+from trophica.checks import finite, known, positive, span, within
+from trophica.display.draw_diagram import stretches
 from trophica.display.live.formulas import formula
 from trophica.display.sliders import Slider
 from trophica.display.style import COLOURS, LEVELS
@@ -22,23 +23,18 @@ Json = dict[str, Any]
 PALETTE = [*LEVELS, COLOURS["resource"], COLOURS["accent"], "#3d9fd6", COLOURS["muted"]]
 # A branch is sent with about this many points at most, which is one for each pixel or two.
 _MOST_POINTS = 200
+# The browser refuses a larger model: see js/parse.js.
+LIMITS = {"characters": 20000, "states": 30, "parameters": 200}
 
 
-def known(names: Collection[str], among: Collection[str], what: str) -> list[str]:
-    names = [names] if isinstance(names, str) else list(names)
-    for name in names:
-        if name not in among:
-            raise unknown_name(name, among, what)
-    return names
-
-
-def span(given: Any, what: str) -> list[float]:
-    if not isinstance(given, Sequence | np.ndarray) or isinstance(given, str) or len(given) != 2:
-        raise ValueError(f"Give {what} as (low, high), not {given!r}.")
-    low, high = (finite(end, f"An end of {what}") for end in given)
-    if low >= high:
-        raise ValueError(f"Give {what} from low to high, not from {low:g} to {high:g}.")
-    return [low, high]
+def check_size(m: Model, equations: str) -> None:
+    sizes = {"states": m.states, "parameters": m.parameters, "characters": equations}
+    for what, things in sizes.items():
+        if len(things) > LIMITS[what]:
+            raise ValueError(
+                f"The equations of {m.name} have {len(things):,} {what}, and a live figure takes "
+                f"at most {LIMITS[what]:,}. Use simulate, or explore."
+            )
 
 
 def traced(function: Any, m: Model, what: str) -> sympy.Expr:
@@ -157,15 +153,10 @@ def _lines(result: Diagram, state: str) -> Iterator[tuple[str, Any, Any]]:
     curves = [(b.points, "", [state]) for b in result.branches]
     curves += [(c.points, " cycle", [f"{state}_min", f"{state}_max"]) for c in result.cycles]
     for points, suffix, columns in curves:
-        stable = points["stable"].to_numpy(dtype=bool)
-        shown = np.ones_like(stable) if suffix else points["feasible"].to_numpy(dtype=bool)
-        # The row of an event counts as unstable, so a step is stable if either of its ends is.
-        kinds = np.where(shown[:-1] & shown[1:], stable[:-1] | stable[1:], -1)
-        for kind, steps in itertools.groupby(range(len(kinds)), kinds.__getitem__):
-            rows = list(steps)
-            part = points.iloc[rows[0] : rows[-1] + 2]
-            for column in columns if kind >= 0 else []:
-                yield ("unstable", "stable")[kind] + suffix, part[result.parameter], part[column]
+        shown = True if suffix else points["feasible"].to_numpy(dtype=bool)
+        for solid, part in stretches(points, points["stable"], shown):
+            for column in columns:
+                yield ("unstable", "stable")[solid] + suffix, part[result.parameter], part[column]
 
 
 def _short(value: float) -> float:

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from trophica.display.figures import label_lines, notice
+from trophica.display.figures import label_lines, notice, plain_log_ticks
+from trophica.display.isoclines import isoclines
 from trophica.display.live.spec import Json, place
 from trophica.display.style import COLOURS
 from trophica.display.text import num
@@ -30,7 +30,7 @@ def still(spec: Json, course: pd.DataFrame | None, m: Model) -> Figure:
             ax.set_axis_off()
         else:
             draw(ax, spec, course)
-            _thin_log_labels(ax)
+            plain_log_ticks(ax.xaxis, most_decades=2)
             if draw is _plane and len(m.states) == 2 and not m.uses_time:
                 _isoclines(ax, spec, m)
     if course is None:
@@ -39,15 +39,6 @@ def still(spec: Json, course: pd.DataFrame | None, m: Model) -> Figure:
     values = [f"{name} = {num(holder[key], '.4g')}" for name, (holder, key) in places.items()]
     figure.suptitle(", ".join(values), x=0.01, ha="left", fontsize=9, color=COLOURS["muted"])
     return figure
-
-
-def _thin_log_labels(ax: Axes) -> None:
-    """Across a narrow panel, "2×10⁰" and its neighbours would overlap."""
-    if ax.get_xscale() == "log":
-        ax.xaxis.set_minor_formatter(NullFormatter())
-        if np.ptp(np.log10(ax.get_xlim())) < 2:
-            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            ax.xaxis.set_major_formatter("{x:g}")
 
 
 def _literal(text: str) -> str:
@@ -87,15 +78,14 @@ def _plane(ax: Axes, spec: Json, course: pd.DataFrame) -> None:
 def _isoclines(ax: Axes, spec: Json, m: Model) -> None:
     # Even on the page, and just inside the edges, where a rate is zero only for want of animals.
     shares = np.linspace(0.002, 0.998, 120)
-    even = np.stack(np.meshgrid(shares, shares), axis=-1)
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
-    grid = (ax.transAxes - ax.transData).transform(even.reshape(-1, 2)).T.reshape(2, 120, 120)
-    plane = list(spec["settings"]["plane"])
-    rates = m.rhs(grid[[plane.index(name) for name in m.states]])
-    for name, rate in zip(m.states, np.ma.masked_invalid(rates), strict=True):
-        if rate.count() and rate.min() < 0 < rate.max():
-            ax.contour(*grid, rate, [0], colors=_colour(spec, name), linewidths=1.2)
-            ax.plot([], color=_colour(spec, name), lw=1.2, label=f"{_literal(name)} steady")
+    grid = (ax.transAxes - ax.transData).transform(np.column_stack([shares, shares])).T
+    order = [spec["settings"]["plane"].index(name) for name in m.states]
+    for i, name in enumerate(m.states):
+        lines = [line for line in isoclines(m, i, *grid[order]) if np.isfinite(line).any()]
+        for k, line in enumerate(lines):
+            label = "" if k else f"{_literal(name)} steady"
+            ax.plot(*line.T[order], color=_colour(spec, name), lw=1.2, label=label)
     ax.set(**limits)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize=8, frameon=False, handlelength=1)

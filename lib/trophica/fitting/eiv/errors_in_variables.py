@@ -62,6 +62,10 @@ def errors_in_variables(
     `data` has a row a site and, for each variable `x`, the columns `x` and `x_se`. Errors are
     Gaussian and independent.
 
+    The result has `.estimates`, `.standard_errors`, `.aic`, and `.nll`, the negative log likelihood
+    ℓ. `.interval(name)` is a profile interval, `.predict(x=...)` the fitted curve, `.fitted` the
+    sites' estimated true values, and `.jackknife()` the estimates with sites left out in turn.
+
     The search starts from the relation's own parameters, and again from an ordinary regression.
     `start` overrides the former; give a list to try just those. `search` adds that many random
     starts around the first, the same ones on every run. The best optimum wins. `hold` fixes
@@ -69,7 +73,7 @@ def errors_in_variables(
 
     `scatter` names a predicted variable whose true value also varies from site to site, by a
     log-normal factor. The SD of its logarithm is estimated as the parameter `scatter`, along with
-    the mean and SD of each free variable across sites. ℓ is then a marginal likelihood, which
+    the mean and SD of each free variable across sites. The likelihood is then marginal, and
     cannot be compared with that of a fit without scatter: compare with `hold={"scatter": 0}`.
     """
     if not isinstance(relation, Relation):

@@ -9,8 +9,8 @@ from trophica.fitting.eiv.profile import BETTER_OPTIMUM
 def likelihood_ratio(simple: Fit, general: Fit) -> ChiSquared:
     """Test a fit against a more general one of which it is a special case: 2Δℓ against χ².
 
-    That the two are nested is for the caller to know. The test of `scatter` held at 0 is
-    conservative, because 0 is the edge of its range.
+    The result has `.chi2`, `.dof` and `.p`. That the two are nested is for the caller to know. The
+    test of `scatter` held at 0 is conservative, because 0 is the edge of its range.
     """
     if not simple.is_comparable(general):
         raise ValueError("the two fits must be to the same data, both with scatter or both without")

@@ -1,10 +1,11 @@
 """Beyond the paper: what else could have given the rich communities of its Section 5?
 
 Each candidate is tried on the same design, that of Section 5 with a new pool for every run. None
-bears on a verdict. `reread` changes the algorithm and solves it accurately. `misintegrate` keeps
-the algorithm and solves it with an explicit method (Dormand and Prince's) that stops early in
-silence: it mistakes a short step for equilibrium, or gives up as a library routine does when its
-caller ignores the error flag. `candidates.py` holds the study that was made with them.
+bears on a verdict. `solve` runs a changed algorithm accurately. `explicitly` keeps the algorithm
+and solves it with an explicit method (Dormand and Prince's) that stops early in silence: it
+mistakes a short step for equilibrium, or gives up as a library routine does when its caller
+ignores the error flag. `candidates.py` holds the study that was made with these two. `reread` and
+`misintegrate` call them on Section 5's grid.
 """
 
 import itertools

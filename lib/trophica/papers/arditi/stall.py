@@ -1,6 +1,6 @@
 """One island on SciPy's explicit integrator, with the false test of equilibrium.
 
-It needs no compiling, and shares no numerical code with `misintegrate`, which does the same fast.
+It needs no compiling, and shares no numerical code with `explicitly`, which does the same fast.
 """
 
 from collections.abc import Sequence

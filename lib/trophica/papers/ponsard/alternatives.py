@@ -7,8 +7,7 @@ import sympy
 from sympy import Expr
 
 from trophica.model import Model, model
-
-Rates = tuple[Expr, ...]
+from trophica.papers.ponsard.models import Rates
 
 
 @model

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sympy import Expr
 
-from trophica.claims.claim import printed_table
+from trophica.claims.claim import printed_text
 from trophica.fitting.eiv import relation
 from trophica.fitting.fit_response import Predictions
 from trophica.model import model
@@ -114,7 +114,7 @@ def printed_table1() -> pd.DataFrame:
 
 def printed_exponents() -> list[float]:
     """The medians of α₁, α₂ and α₃ of Eq. 13 that the authors fitted to the data of 1996."""
-    return [float(printed_table("ponsard", "text", "name").value[f"alpha{i}"]) for i in (1, 2, 3)]
+    return [float(printed_text("ponsard")[f"alpha{i}"]) for i in (1, 2, 3)]
 
 
 def simulated_survey(

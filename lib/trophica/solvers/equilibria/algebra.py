@@ -35,8 +35,12 @@ def applied(formula: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:
         base, exponent = parts
         if max(abs(exponent.p), exponent.q) > _LONGEST_EXPONENT and base.is_positive:
             value = float(base.evalf() ** exponent.evalf())
-            return sympy.Rational(fraction(value)) if math.isfinite(value) else sympy.oo
+            return rational(value) if math.isfinite(value) else sympy.oo
     return formula.func(*parts)
+
+
+def rational(value: float) -> sympy.Rational:
+    return sympy.Rational(*fraction(float(value)).as_integer_ratio())
 
 
 @functools.lru_cache(maxsize=1024)
@@ -86,6 +90,7 @@ def _polynomials(rates: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[
     for rate in rates:
         if rate.has(sympy.nan) or not rate.is_rational_function(*unknowns):
             return None
+        # A power's exponent is a lower bound on the degree, and so on the number of roots.
         if any(abs(power.exp) > _MOST_ROOTS for power in rate.atoms(sympy.Pow)):
             return None
         # Clearing the denominators of a large web takes minutes, and leaves too high a degree.

@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from trophica.errors import SolverError, unknown_name
+from trophica.checks import known
+from trophica.errors import SolverError
 from trophica.model import Array, Model, State, refuse_time
 from trophica.solvers.equilibria.boundary import Mask, can_turn_negative, in_words, undefined_term
 from trophica.solvers.equilibria.faces import Equations, faces
@@ -100,13 +101,7 @@ def equilibria(
 
 
 def _signed(m: Model, negative: Iterable[str]) -> Mask:
-    names = [negative] if isinstance(negative, str) else negative
-    if not isinstance(names, Iterable):
-        raise ValueError(f"negative must be a list of states' names, not {negative!r}.")
-    names = list(names)
-    if unknown := [name for name in names if name not in m.states]:
-        raise unknown_name(unknown[0], m.states, "state")
-    return np.array([name in names for name in m.states])
+    return np.isin(m.states, known(negative, m.states, "state"))
 
 
 def _check_size(m: Model, boundary: bool, signed: Mask) -> None:

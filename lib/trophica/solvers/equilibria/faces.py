@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 
 from trophica.model import Array, Model
-from trophica.solvers.equilibria.algebra import applied, exact_roots, fraction
+from trophica.solvers.equilibria.algebra import applied, exact_roots, rational
 from trophica.solvers.equilibria.boundary import Mask
 from trophica.solvers.equilibria.lotka_volterra import as_lotka_volterra
 from trophica.solvers.equilibria.search import Roots
@@ -85,15 +85,13 @@ class Equations:
     def _formulas(self) -> list[sympy.Expr]:
         """The rates, and then each total's excess over that of the start."""
         m, symbols = self.m, self.m.symbols
-        exact = {symbols[name]: _rational(value) for name, value in m.parameters.items()}
-        exact |= {value: _rational(value) for rate in m.rates for value in rate.atoms(sympy.Float)}
+        exact = {symbols[name]: rational(value) for name, value in m.parameters.items()}
+        exact |= {value: rational(value) for rate in m.rates for value in rate.atoms(sympy.Float)}
         formulas = [_substituted(rate, exact) for rate in m.rates]
         if self.start is not None:
-            excess = [
-                symbols[x] - _rational(x0) for x, x0 in zip(m.states, self.start, strict=True)
-            ]
+            excess = [symbols[x] - rational(x0) for x, x0 in zip(m.states, self.start, strict=True)]
             for weights in conserved(m).weights:
-                formulas.append(sum(_rational(w) * x for w, x in zip(weights, excess, strict=True)))
+                formulas.append(sum(rational(w) * x for w, x in zip(weights, excess, strict=True)))
         return formulas
 
 
@@ -101,10 +99,6 @@ def _substituted(formula: sympy.Expr, values: dict[sympy.Expr, sympy.Rational]) 
     if not formula.has(sympy.Pow):
         return formula.xreplace(values)
     return applied(formula, [_substituted(part, values) for part in formula.args])
-
-
-def _rational(value: float) -> sympy.Rational:
-    return sympy.Rational(*fraction(float(value)).as_integer_ratio())
 
 
 def _without(rate: sympy.Expr, absent: list[sympy.Symbol]) -> sympy.Expr:

@@ -2,12 +2,11 @@
 
 import functools
 import re
-from typing import Any
 
 import pandas as pd
 import sympy
 
-from trophica.claims.claim import Claim
+from trophica.claims.claim import Claim, says
 from trophica.model import Model
 from trophica.papers.abrams_vos.examples import examples
 from trophica.papers.abrams_vos.signs import SYMBOLS
@@ -53,19 +52,11 @@ def resting(m: Model, *, boundary: bool = False) -> pd.Series:
     return stable.iloc[0][list(m.states)].astype(float)
 
 
-def says(
-    id: str, source: str, statement: str, holds: Any, found: str = "", note: str = ""
-) -> Claim:
-    """A statement in words. `found` describes what was computed, if yes or no is not enough."""
-    computed = found or ("yes" if holds else "no")
-    return Claim(id, source, statement, "yes", computed, bool(holds), note=note)
-
-
-def possible(id: str, source: str, statement: str, condition: str, note: str = "") -> Claim:
+def possible(id: str, source: str, statement: str, condition: str) -> Claim:
     """Something can happen: a stable stored example meets the `condition`."""
     names = stored().query(condition).index
     found = f"in the example “{names[0]}”" if len(names) else "no example"
-    return says(id, source, statement, len(names), found, note)
+    return says(id, source, statement, len(names), found)
 
 
 def always(

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from trophica.claims.claim import Claim
+from trophica.claims.claim import Claim, says
 from trophica.model import Model
-from trophica.papers.abrams_vos.claims.evidence import resting, says
+from trophica.papers.abrams_vos.claims.evidence import resting
 from trophica.papers.abrams_vos.models import FIGURE_3, FoodChain, caption
 from trophica.solvers.continuation.branch import branch
 from trophica.solvers.equilibria.equilibria import equilibria

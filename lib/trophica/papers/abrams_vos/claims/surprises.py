@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 import sympy
 
-from trophica.claims.claim import Claim
-from trophica.papers.abrams_vos.claims.evidence import always, favoured, possible, sample, says
+from trophica.claims.claim import Claim, says
+from trophica.papers.abrams_vos.claims.evidence import always, favoured, possible, sample
 from trophica.papers.abrams_vos.examples import example
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, table1_for
 from trophica.papers.abrams_vos.survey import AT_REST, random_portraits, responses

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trophica.claims.claim import Claim, printed_table, vanishes
-from trophica.papers.abrams_vos.claims.evidence import formula, resting, says, stored, typeset
+from trophica.claims.claim import Claim, printed_table, printed_text, says, vanishes
+from trophica.papers.abrams_vos.claims.evidence import formula, resting, stored, typeset
 from trophica.papers.abrams_vos.examples import example, table2, witnesses
 from trophica.papers.abrams_vos.models import MORTALITIES, FoodChain
 from trophica.papers.abrams_vos.signs import (
@@ -92,7 +92,7 @@ def standard_cascade() -> Iterator[Claim]:
 
 def counts() -> Iterator[Claim]:
     """What the text reads off the two tables."""
-    printed = printed_table("abrams_vos", "text", "name").value
+    printed = printed_text("abrams_vos")
     both = {case: table2(case).stack() == "±" for case in (3, 4, 5)}
     definite = {case: table2(case).stack().isin(["+", "−"]) for case in (4, 5)}
     curved = table1_for(4).map(lambda entry: entry.has(SYMBOLS["W"])).stack()

@@ -6,9 +6,9 @@ import pandas as pd
 import sympy
 from scipy.spatial import KDTree
 
-from trophica.claims.claim import Claim, vanishes
+from trophica.claims.claim import Claim, says, vanishes
 from trophica.model import Model
-from trophica.papers.abrams_vos.claims.evidence import possible, sample, says
+from trophica.papers.abrams_vos.claims.evidence import possible, sample
 from trophica.papers.abrams_vos.examples import example, witnesses
 from trophica.papers.abrams_vos.models import MORTALITIES
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, slopes, table1, table1_for

@@ -14,10 +14,10 @@ import sympy
 from scipy.integrate import solve_ivp
 
 from trophica.assembly import Pool, assemble, reference
-from trophica.claims.claim import Claim, printed_table, vanishes
+from trophica.claims.claim import Claim, printed_text, vanishes
 from trophica.papers.arditi.models import PARAMETERS, RULES, TWO_CHAINS, lone_plant
 
-PRINTED = printed_table("arditi", "text", "name")["value"]
+PRINTED = printed_text("arditi")
 
 # Two integrations of the same equations at these settings differ by about 1e-9, and a wrong term
 # shows at 1e-3 or more. The budget of steps makes a wrong Jacobian fail, and not merely crawl.

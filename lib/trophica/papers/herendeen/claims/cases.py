@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from trophica.claims.claim import SOLVER_PRECISION, Claim, agrees, printed_table
+from trophica.claims.claim import SOLVER_PRECISION, Claim, agrees, printed_text
 from trophica.errors import SolverError
 from trophica.model import Array
 from trophica.papers.herendeen.claims.table4 import settled
@@ -21,7 +21,7 @@ from trophica.papers.herendeen.models import CASES, Chain
 
 
 def _text(name: str) -> str:
-    return printed_table("herendeen", "text", "name").value[name]
+    return printed_text("herendeen")[name]
 
 
 def _roughly(values: ArrayLike, target: ArrayLike) -> bool:

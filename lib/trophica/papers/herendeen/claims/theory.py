@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 from sympy import Matrix
 
-from trophica.claims.claim import Claim, printed_table, vanishes
+from trophica.claims.claim import Claim, printed_table, printed_text, says, vanishes
 from trophica.papers.herendeen.models import Chain, coefficients, intake, tridiagonal
 from trophica.papers.herendeen.survey import random_chains
 
@@ -175,11 +175,11 @@ def consequences() -> Iterator[Claim]:
     d = _Derived(3)
     fbu3, ftd1 = -d.A[2, 1] / d.A[2, 2], -d.A[0, 1] / d.A[0, 0]
     free = fbu3 != 0 and d.q[2] not in sympy.cancel(fbu3 / d.q[2]).free_symbols
-    yield Claim("fbu3-q3", "Section 5", "fbu₃ is proportional to q₃", "yes", _answer(free), free)
+    yield says("fbu3-q3", "Section 5", "fbu₃ is proportional to q₃", free)
     damping = 1 - d.r[1] * d.c[1] / (d.c[1] + 1)
     free = ftd1 != 0 and d.r[1] not in sympy.cancel(ftd1 / damping).free_symbols
     statement = "ftd₁ is proportional to $1 - r_2 c_2/(c_2 + 1)$, so largest without interference"
-    yield Claim("ftd1-r2", "Section 5", statement, "yes", _answer(free), free)
+    yield says("ftd1-r2", "Section 5", statement, free)
 
     # M₁'s slopes in the two derivatives of Eq. 11, as a function of the efficiency I₂/I₁.
     saturation = d.c / (d.c + 1)
@@ -194,7 +194,7 @@ def consequences() -> Iterator[Claim]:
         "Section 5",
         "The efficiency (%) at which interference and the consumer's prey dependence weigh "
         "equally in M",
-        printed_table("herendeen", "text", "name").value["equal_influence_percent"],
+        printed_text("herendeen")["equal_influence_percent"],
         100 * float(equal),
         note="In Eq. 5 their weights are the inputs of the two levels, so at 50% interference "
         "still counts double. We took efficiency as the ratio of successive inputs, the meaning "
@@ -202,11 +202,7 @@ def consequences() -> Iterator[Claim]:
     )
     weight = float(1 / ratio.subs(efficiency, 0.1))
     statement = "At 10% efficiency interference dominates M"
-    yield Claim("dominance", "Section 5", statement, "yes", f"{weight:.0f} to 1", weight > 5)
-
-
-def _answer(holds: bool) -> str:
-    return "yes" if holds else "no"
+    yield says("dominance", "Section 5", statement, weight > 5, f"{weight:.0f} to 1")
 
 
 def response() -> Iterator[Claim]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from scipy import stats
 
-from trophica.claims.claim import Claim, Printed, printed_table
+from trophica.claims.claim import Claim, Printed, printed_text
 from trophica.papers.ponsard.models import printed_litterfall, printed_table1
 from trophica.papers.ponsard.table1_study import SE_PER_SD
 
@@ -15,7 +15,7 @@ _MUCH_GREATER = 3
 
 
 def _text(name: str) -> str:
-    return printed_table("ponsard", "text", "name").value[name]
+    return printed_text("ponsard")[name]
 
 
 def table1() -> Iterator[Claim]:

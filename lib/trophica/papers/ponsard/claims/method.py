@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from trophica.claims.claim import Claim
+from trophica.claims.claim import Claim, says
 from trophica.fitting.eiv import Relation, errors_in_variables, likelihood_ratio
 from trophica.fitting.fit_response import RESPONSES, fit_response, proportional
 from trophica.papers.ponsard.models import constant, linear, power, simulated_survey
@@ -92,14 +92,12 @@ def nesting() -> Iterator[Claim]:
 
     holds = contains(proportional, 2 * _L, k0=2) and both(2 * _L, r=2, s=0, w=1)
     statement = "Eq. 8 is nested in Eqs. 11 and 12"
-    yield Claim("nested", "Eqs. 10–12", statement, "yes", "yes" if holds else "no", holds)
+    yield says("nested", "Eqs. 10–12", statement, holds)
     holds = contains(constant, 2 + 0 * _L, q=2) and both(2 + 0 * _L, r=0, s=2, w=0)
-    yield Claim(
+    yield says(
         "against-eq10",
         "Results",
         "Eqs. 11 and 12 can be tested for a better fit than Eq. 10",
-        "yes",
-        "yes" if holds else "no",
         holds,
         note="The Methods test them against Eq. 8, which is probably meant. But Eq. 10 is nested "
         "in them too, and fitted worse than Eq. 8 on the six dates in question, so the sentence "
