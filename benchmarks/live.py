@@ -41,8 +41,9 @@ def sweep(figure: Locator, browser: Any, throttle: int) -> list[float]:
     """Milliseconds for each move of the first slider from end to end."""
 
     def clock() -> float:
-        metrics = browser.send("Performance.getMetrics")["metrics"]
-        return 1e3 * next(m["value"] for m in metrics if m["name"] == "TaskDuration")
+        spent = {m["name"]: m["value"] for m in browser.send("Performance.getMetrics")["metrics"]}
+        # Our commands to the browser run on the same thread. Their time excludes the page's script.
+        return 1e3 * (spent["TaskDuration"] - spent["DevToolsCommandDuration"])
 
     figure.scroll_into_view_if_needed()
     figure.evaluate(GRIP)
