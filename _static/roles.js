@@ -1,4 +1,4 @@
-// Mends the names and roles that the theme gives to its controls, for those who use a screen reader.
+// Mends names, roles and tab stops, for those who use a screen reader or a keyboard.
 window.addEventListener("load", () => {
   // A label that differs from the visible words leaves a control unreachable by voice.
   for (const fold of document.querySelectorAll("details.hide > summary")) {
@@ -18,4 +18,13 @@ window.addEventListener("load", () => {
   for (const entry of document.querySelectorAll(".citation-list > .citation")) {
     entry.setAttribute("role", "listitem");
   }
+  // A table scrolls sideways only with some fonts and screens, and is a tab stop just then.
+  const watcher = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      const box = target.closest(".wide");
+      if (box && box.scrollWidth > box.clientWidth) box.setAttribute("tabindex", "0");
+      else box?.removeAttribute("tabindex");
+    }
+  });
+  for (const part of document.querySelectorAll(".wide, .wide > table")) watcher.observe(part);
 });

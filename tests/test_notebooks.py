@@ -1,5 +1,6 @@
 """The pairs agree, which `jupytext --diff` does not check, and nbval has outputs to compare."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -47,6 +48,14 @@ def test_outputs_are_stored_and_compared(page):
     assert all(cell.execution_count for cell in code)
     assert "widgets" not in notebook.metadata
     assert [c.source for c in code if "nbval" in f"{c.source}{c.metadata}".lower()] == []
+
+
+@pages
+def test_no_output_shows_digits_that_differ_between_machines(page):
+    cells = nbformat.read(page.with_suffix(".ipynb"), 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    texts = [o.get("text", "") + o.get("data", {}).get("text/plain", "") for o in outputs]
+    assert re.findall(r"\.0*[1-9]\d{6,}", " ".join(texts)) == []
 
 
 @pytest.mark.slow

@@ -151,6 +151,15 @@ def test_the_page_fits_a_phone(page):
     assert width <= 380
 
 
+def test_a_table_that_scrolls_can_be_reached_by_keyboard(browser, site):
+    page = browser.new_page(viewport={"width": 380, "height": 800})
+    page.goto((site / "herendeen_replication.html").as_uri())
+    table = page.locator('.wide[tabindex="0"]:visible').first
+    table.press("End")
+    assert table.evaluate("e => e === document.activeElement && e.scrollWidth > e.clientWidth")
+    page.close()
+
+
 def test_the_page_is_light(page, site):
     assert len(gzip.compress((site / f"{page.name}.html").read_bytes())) <= 1_500_000
 
