@@ -37,6 +37,14 @@ def test_a_live_slider_starts_at_the_default_and_redraws():
     assert not plt.get_fignums()
 
 
+def test_a_notebook_is_sent_the_widget_and_its_first_picture():
+    explorer = explore(wave, k=[1, 2, 3])
+    bundle, _ = explorer._repr_mimebundle_()
+    view = bundle.pop("application/vnd.jupyter.widget-view+json")
+    assert view["model_id"] == explorer.widget.model_id
+    assert set(bundle) == {"image/png", "text/plain"}
+
+
 def test_categories_are_buttons_in_jupyter_and_on_the_site(browser, monkeypatch, tmp_path):
     def draw(pitch="<low>", height=1):
         return wave({"<low>": 1, "high": 3}[pitch], height)

@@ -15,7 +15,13 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from trophica.display.figures import caption_html, png, stop_laying_out, width_in_pixels
+from trophica.display.figures import (
+    caption_html,
+    png,
+    stop_laying_out,
+    widget_view,
+    width_in_pixels,
+)
 from trophica.display.frames import static_explorer
 from trophica.display.sliders import Control, controls
 from trophica.sources import build_folder
@@ -102,7 +108,7 @@ class Explorer:
             return {"text/html": page}, {}
         # The starting picture is for viewers that have no kernel.
         start = base64.b64encode(self.widget.children[-2].value).decode()
-        bundle = self.widget._repr_mimebundle_() | {"image/png": start, "text/plain": repr(self)}
+        bundle = widget_view(self.widget) | {"image/png": start, "text/plain": repr(self)}
         return bundle, {"image/png": {"width": self._width, "alt": self._alt}}
 
     def __repr__(self) -> str:

@@ -122,3 +122,9 @@ def plain_log_ticks(*axes: Axis, most_decades: float = 3) -> None:
         if axis.get_scale() == "log" and high < 10**most_decades * low:
             axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
             axis.set_major_formatter("{x:g}")
+
+
+def widget_view(widget: Any) -> dict[str, Any]:
+    """The part of a cell's output that shows a widget. ipywidgets 7 has no method that gives it."""
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": view}

@@ -17,7 +17,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from trophica.checks import finite, known
-from trophica.display.figures import caption_html, png, webp_address, width_in_pixels
+from trophica.display.figures import caption_html, png, webp_address, widget_view, width_in_pixels
 from trophica.display.live.script import page_script, style, widget_module
 from trophica.display.live.spec import Json, place
 from trophica.display.live.still import still
@@ -161,9 +161,7 @@ class LiveWidget(Live, anywidget.AnyWidget):
     def _repr_mimebundle_(self, **_: Any) -> Any:
         # The still picture is for viewers that have no kernel.
         picture = self._still()
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
-        bundle = {
-            "application/vnd.jupyter.widget-view+json": view,
+        bundle = widget_view(self) | {
             "image/png": base64.b64encode(png(picture)).decode(),
             "text/plain": repr(self),
         }

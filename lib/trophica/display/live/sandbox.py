@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets
 
+from trophica.display.figures import widget_view
 from trophica.display.live.figure import Live
 from trophica.sources import build_folder
 
@@ -40,8 +41,7 @@ class Sandbox:
         box = ipywidgets.VBox([menu, first])
         menu.observe(lambda now: setattr(box, "children", [menu, now.new()]), "value")
         bundle, metadata = first._repr_mimebundle_()
-        bundle["application/vnd.jupyter.widget-view+json"]["model_id"] = box.model_id
-        return bundle | {"text/plain": repr(self)}, metadata
+        return bundle | widget_view(box) | {"text/plain": repr(self)}, metadata
 
     def __repr__(self) -> str:
         return f"Sandbox({len(self.entries)} models)"
