@@ -16,6 +16,7 @@ quick: lint
 lint: .venv/requirements-test.done node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	npm run --silent lint
 

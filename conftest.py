@@ -3,7 +3,7 @@
 import pytest
 from nbval.plugin import IPyNbFile
 
-from trophica.book.markup import EVAL, stored_values
+from trophica.course.notebooks.markup import EVAL, stored_values
 
 
 class Prose(pytest.Item):

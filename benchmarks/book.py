@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 
 from trophica.book.pairs import executable_pages
-from trophica.cores import cores
+from trophica.machine import cores
 from trophica.sources import ROOT
 
 _RUN = "import sys, jupytext, nbclient; nbclient.execute(jupytext.read(sys.argv[1]))"

@@ -18,8 +18,8 @@ from typing import Any
 from playwright.sync_api import Locator, sync_playwright
 
 from trophica import SolverError, simulate
-from trophica.book.browser import chromium
-from trophica.display.live.script import page_script
+from trophica.book.chromium import chromium
+from trophica.browser.script import page_script
 from trophica.sources import ROOT
 
 sys.path.append(str(ROOT / "tests"))

@@ -31,7 +31,7 @@ def grazing():
 def browser():
     from playwright.sync_api import sync_playwright
 
-    from trophica.book.browser import chromium
+    from trophica.book.chromium import chromium
 
     if not chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")

@@ -8,7 +8,7 @@ import pandas as pd
 import sympy
 
 from trophica import Model, SolverError, equilibria, simulate
-from trophica.model.tracing import symbol
+from trophica.core.tracing import symbol
 
 FUNCTIONS = {
     "if_": lambda holds, yes, no: sympy.Piecewise((yes, holds), (no, True)),

@@ -5,14 +5,14 @@ import importlib
 import inspect
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from places import FILES
 
 from trophica.moved import MOVED
 from trophica.sources import ROOT
 
-LINES = (Path(__file__).parent / "data" / "released_names.txt").read_text().splitlines()
+LINES = (FILES / "released_names.txt").read_text().splitlines()
 NAMES = [line.split() for line in LINES if not line.startswith("#")]
 
 

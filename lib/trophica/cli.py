@@ -8,7 +8,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from trophica.errors import SolverError
+from trophica import __version__
+from trophica.core.errors import SolverError
 from trophica.notation import spell_out
 
 COMMANDS = [
@@ -26,6 +27,7 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="trophica", description="An executable book on what controls a food chain."
     )
+    parser.add_argument("--version", action="version", version=f"trophica {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name in COMMANDS:
         source = (Path(__file__).parent / "commands" / f"{name}.py").read_bytes()

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from trophica.assembly._assemble import run_at_random
 from trophica.assembly._draws import LEVELS
 from trophica.assembly._engine import STATUSES
-from trophica.assembly.assemble import run_at_random
 from trophica.assembly.pool import Pool
 from trophica.assembly.rules import RULE_NAMES, Rules, check_timetable, refuse_unknown
-from trophica.checks import whole
+from trophica.core.checks import whole
 
 # Raise this with any change that alters what a seed gives. Folders of an older engine still open,
 # but are not added to.

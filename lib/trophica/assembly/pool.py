@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from trophica.assembly._draws import LEVELS, Floats, Ints, Source, tabulate
-from trophica.checks import whole, within
+from trophica.core.checks import whole, within
 
 _LARGEST_ARRAY = 2**27  # numbers; 1 GB
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from trophica.assembly._assemble import check_arrivals
 from trophica.assembly._draws import Floats
-from trophica.assembly.assemble import check_arrivals
 from trophica.assembly.pool import Pool
 from trophica.assembly.rules import Rules, check_timetable, refuse_unknown
-from trophica.errors import SolverError
+from trophica.core.errors import SolverError
 
 __all__ = ["assemble", "equations"]
 

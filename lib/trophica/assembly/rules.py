@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from trophica.assembly._advance import Settings
-from trophica.checks import whole, within
-from trophica.errors import unknown_name
+from trophica.core.checks import whole, within
+from trophica.core.errors import unknown_name
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from trophica.assembly.plan import Block, compute
-from trophica.cores import cores
-from trophica.errors import SolverError
+from trophica.core.errors import SolverError
+from trophica.machine import cores
 
 CONNECT_SECONDS = 10.0
 NO_WORKER_SECONDS = 120.0

@@ -1,1 +1,1 @@
-"""Making the book: its site, its stored notebooks and its copies for a class."""
+"""Making the book: its site, its PDF and its stored notebooks."""

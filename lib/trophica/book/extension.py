@@ -14,10 +14,9 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.search.en import SearchEnglish
 
-from trophica.book import launch
-from trophica.book.repository import repository
+from trophica.book import assets, launch
 from trophica.claims import PAPERS
-from trophica.display.live.script import page_script
+from trophica.course.notebooks.repository import repository
 from trophica.sources import BUILD_VARIABLE
 
 _MATHJAX = "tex-chtml-full.js"
@@ -38,8 +37,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", launch.add_links)
     app.connect("build-finished", _copy_mathjax)
-    app.add_js_file("live.js")
-    app.connect("build-finished", _write_live_script)
+    assets.register(app)
     app.connect("build-finished", launch.write_notebooks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
@@ -111,8 +109,3 @@ def _copy_mathjax(app: Sphinx, error: Exception | None) -> None:
     target, fonts = Path(app.outdir, "_static", "mathjax"), "output/chtml/fonts/woff-v2"
     shutil.copytree(source / fonts, target / fonts, dirs_exist_ok=True)
     shutil.copy(source / _MATHJAX, target)
-
-
-def _write_live_script(app: Sphinx, error: Exception | None) -> None:
-    if not error and app.builder.format == "html":
-        Path(app.outdir, "_static", "live.js").write_text(page_script(), encoding="utf-8")

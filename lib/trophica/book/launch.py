@@ -6,7 +6,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from trophica.book.classroom import class_notebooks, notebook_names
+from trophica.course.notebooks.classroom import class_notebooks, notebook_names
 
 # Colab opens only notebooks that are on GitHub, so the site's workflow puts them on this branch.
 _BRANCH = "notebooks"

@@ -13,8 +13,8 @@ import jupytext
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from trophica.book.markup import FOLDED, SOLUTION
 from trophica.book.numbering import numbered
+from trophica.course.notebooks.markup import FOLDED, SOLUTION
 from trophica.sources import ROOT
 
 # What JupyterLab would write on saving, so that it finds nothing to change. The first filter also

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from trophica.book.browser import chromium
+from trophica.book.chromium import chromium
 from trophica.sources import ROOT, page_names
 
 # Keep the text alone, unfold the solutions, point links within the one page, and list the contents.

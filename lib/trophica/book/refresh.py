@@ -13,8 +13,8 @@ import nbformat
 from nbclient import NotebookClient
 
 from trophica.book.kernels import quick_kernels
-from trophica.book.markup import EVAL
 from trophica.book.pairs import executable_pages, read_source, source_text
+from trophica.course.notebooks.markup import EVAL
 from trophica.sources import ROOT
 
 

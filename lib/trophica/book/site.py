@@ -10,9 +10,9 @@ from unittest import mock
 from jupyter_book.sphinx import build_sphinx
 
 from trophica.book.kernels import quick_kernels
-from trophica.cores import cores
-from trophica.errors import unknown_name
+from trophica.core.errors import unknown_name
 from trophica.files import write_unless_changed
+from trophica.machine import cores
 from trophica.sources import ROOT
 
 _SOURCES = ("_config.yml", "_toc.yml", "references.bib", "_static/*", "chapters/*", "data/*/*")

@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy
 
-from trophica.errors import unknown_name
-from trophica.model import Model, model
+from trophica.core import Model, model
+from trophica.core.errors import unknown_name
 from trophica.sources import ROOT
 
 _DEFINITION = re.compile(r"^@model\ndef (\w+)\(.*\n(?:\n*[ )].*\n)+", re.MULTILINE)

@@ -7,7 +7,7 @@ import functools
 
 from trophica.claims.claim import VERDICTS, Claim
 from trophica.claims.replication import Replication, replicate
-from trophica.errors import SolverError, unknown_name
+from trophica.core.errors import SolverError, unknown_name
 from trophica.sources import once_a_build
 
 __all__ = ["PAPERS", "VERDICTS", "Claim", "claims_of"]

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from trophica.book.classroom import class_notebooks
+from trophica.course.notebooks.classroom import class_notebooks
 from trophica.files import write_unless_changed
 
 

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from trophica.assembly import sweep
-    from trophica.assembly.sweep import StepLimitWarning
+    from trophica.assembly._sweep import StepLimitWarning
     from trophica.papers.arditi import FIG_5
 
     options = {name: getattr(args, name) for name in ("runs", "seed", "workers", "scheduler")}

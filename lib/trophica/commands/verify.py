@@ -14,7 +14,7 @@ from trophica.claims.claim import JSON_KEYS
 from trophica.claims.finding import HEADINGS
 from trophica.claims.record import departures
 from trophica.claims.replication import Replication
-from trophica.errors import unknown_name
+from trophica.core.errors import unknown_name
 from trophica.notation import plain, spelled
 
 # A line of text, and how far it is indented.

@@ -1,6 +1,6 @@
 """An explorer for the static site: every frame as SVG, with what they share stored once.
 
-A frame is a list of numbers into one list of SVG pieces; `_static/explorer.js` joins them. Ticks
+A frame is a list of numbers into one list of SVG pieces; `explorer.js` joins them. Ticks
 and their labels cost most of the drawing time, so an axis that has not changed is not drawn again.
 """
 

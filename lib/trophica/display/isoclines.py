@@ -3,7 +3,7 @@
 import numpy as np
 from contourpy import contour_generator
 
-from trophica.model import Array, Model
+from trophica.core import Array, Model
 from trophica.solvers.tolerances import BALANCE
 
 # Grid cells to each side of a line, at which the rate tells an isocline from a pole.

@@ -13,7 +13,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from trophica.errors import unknown_name
+from trophica.core.errors import unknown_name
 
 WIDTH, HEIGHT = 100, 70
 

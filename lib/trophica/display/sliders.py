@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from trophica.checks import finite, positive, span
+from trophica.core.checks import finite, positive, span
+from trophica.core.errors import unknown_name
 from trophica.display.text import num
-from trophica.errors import unknown_name
 
 
 @dataclasses.dataclass(frozen=True)

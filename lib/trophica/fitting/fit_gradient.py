@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trophica.errors import SolverError
+from trophica.core.errors import SolverError
 from trophica.fitting.datafiles import Codes, Conditions, Reading, read_gradient
 from trophica.fitting.eiv import Fit, errors_in_variables, likelihood_ratio
 from trophica.fitting.fit_response import RESPONSES, fit_response, proportional
@@ -168,9 +168,7 @@ class Ranking:
         return self.telling.text()
 
     def _repr_html_(self) -> str:
-        from trophica.display.ranking import telling_html
-
-        return telling_html(self.telling)
+        return self.telling.html()
 
 
 def fit_gradient(

@@ -11,10 +11,15 @@ from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
+from trophica.fitting.markup import as_table, as_text
+
 # Models closer than this in AIC are a tie.
 TIED = 2.0
 # A p below this says that a model misses the data by more than their errors allow.
 BAD_FIT = 0.01
+# Beyond this many sites, the numbers of replicates are left to the result's `sites`.
+_MOST_SITES = 200
+_WARNING = "border-left: 4px solid #c43c1c; padding-left: 0.7em"
 
 
 class Candidate(Protocol):
@@ -145,6 +150,23 @@ class Telling:
         cautions, first = self.cautions(), len(self.warnings)
         body = ["\n".join(lines), *map(_wrap, self.meaning)]
         return "\n\n".join([*cautions[:first], *body, *cautions[first:]])
+
+    def html(self) -> str:
+        """What `text` says, in the same order."""
+        table, rows = self.table(), []
+        for name, *numbers, place, estimates, flaws in table.itertuples():
+            shown = [f"{x:z.2f}".replace("-", "−") for x in numbers]
+            rows.append([place, name, *shown, "; ".join(filter(None, [estimates, flaws]))])
+        parts = [f'<p style="{_WARNING}"><b>Warning.</b> {as_text(x)}</p>' for x in self.warnings]
+        parts.append(f'<p class="table-caption">{as_text(self.title)}</p>')
+        parts.append(as_table(["", "Model", *table.columns[:3], "Estimates"], rows, {1, 5}))
+        parts += [f"<p>{as_text(each)}</p>" for each in self.meaning]
+        parts += [f"<p><small><b>Note.</b> {as_text(each)}</small></p>" for each in self.notes]
+        if self.replicates is not None and len(self.replicates) <= _MOST_SITES:
+            counts = [list(map(str, row)) for row in self.replicates.itertuples()]
+            inner = as_table(["Site", *self.replicates.columns], counts, {0})
+            parts.append(f"<details><summary>Replicates at each site</summary>{inner}</details>")
+        return f'<div class="ranking tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _flaws(fit: Candidate) -> str:

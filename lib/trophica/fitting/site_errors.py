@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from trophica.model import Array
+from trophica.core import Array
 
 # The law fitted across sites counts for this many degrees of freedom beside a site's own. Three
 # replicates then have a tenth of the say in their error, and a hundred have nearly all of it.

@@ -9,11 +9,11 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from trophica.errors import SolverError
-from trophica.model import Array, Model, State, refuse_time
-from trophica.solvers.equilibria.boundary import Mask, can_turn_negative, has_corners, in_words
+from trophica.core import Array, Model, State, refuse_time
+from trophica.core.boundary import Mask, can_turn_negative, has_corners, in_words
+from trophica.core.errors import SolverError
+from trophica.core.slopes import from_above, jacobian, values_around
 from trophica.solvers.equilibria.refine import flows, refine
-from trophica.solvers.equilibria.slopes import from_above, jacobian, values_around
 from trophica.solvers.equilibria.stability import has_jacobian, is_singular, rare_states
 from trophica.solvers.equilibria.totals import conserved, held
 from trophica.solvers.notes import noted

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import ODEintWarning
 
-from trophica.checks import positive
-from trophica.model import Array, Model, State
+from trophica.core import Array, Model, State
+from trophica.core.checks import positive
 from trophica.solvers.simulation.changes import Value, schedule
 from trophica.solvers.simulation.run import Run
 from trophica.solvers.simulation.thresholds import Thresholds

@@ -2,7 +2,7 @@
 
 import warnings
 
-from trophica.model import Model
+from trophica.core import Model
 
 # The most states that are measured. Larger models run, after a warning.
 MOST_STATES = 100

@@ -1,7 +1,7 @@
 """Read a user's table of sites or of trials, as spreadsheets and R really save it."""
 
-from trophica.fitting.datafiles.read_gradient import MAX_SITES, Survey, read_gradient
-from trophica.fitting.datafiles.read_trials import read_trials
+from trophica.fitting.datafiles._read_gradient import MAX_SITES, Survey, read_gradient
+from trophica.fitting.datafiles._read_trials import read_trials
 from trophica.fitting.datafiles.reading import Codes, Conditions, Reading
 from trophica.fitting.datafiles.sheets import MAX_BYTES
 

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from trophica.core import Array
 from trophica.fitting.datafiles.header import Table
 from trophica.fitting.datafiles.layout import some_rows
 from trophica.fitting.datafiles.numerals import is_number, is_word, text_of
 from trophica.fitting.datafiles.reading import leave_out
 from trophica.fitting.datafiles.sheets import Row
-from trophica.model import Array
 
 _TOTAL = (
     r"(?:sub|grand )?totals?|sums?|means?|averages?|avg|median|overall|summe|gesamt\w*|"

@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc, fdtri
 
-from trophica.errors import SolverError
+from trophica.core import Array
+from trophica.core.errors import SolverError
+from trophica.fitting.eiv._relation import Relation
 from trophica.fitting.eiv.measurement import Mask, Measurement, Optimum
 from trophica.fitting.eiv.profile import Profile
-from trophica.fitting.eiv.relation import Relation
 from trophica.fitting.eiv.search import best_optimum, quietly
+from trophica.fitting.markup import as_table, as_text
 from trophica.fitting.progress import progress
-from trophica.model import Array
 
 # A jackknife whose refits hold this many sites in all takes seconds, and shows its progress.
 _LONG_JACKKNIFE, _LONG_WITH_SCATTER = 1_000_000, 5_000
@@ -231,6 +232,13 @@ class Fit:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        from trophica.display.ranking import fit_html
-
-        return fit_html(self)
+        """What a fit prints, with a row for each parameter."""
+        title, *lines = repr(self).splitlines()
+        names = list(self.estimates)
+        rows = [
+            [name, line.strip().removeprefix(name).removeprefix(" = ").strip()]
+            for name, line in zip(names, lines, strict=False)
+        ]
+        below = "; ".join(line.strip() for line in lines[len(names) :])
+        table = as_table(["Parameter", "Estimate ± standard error"], rows, {0})
+        return f'<p class="table-caption">{as_text(title)}</p>{table}<p>{as_text(below)}</p>'

@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import chdtri
 
+from trophica.core import Array
+from trophica.fitting.eiv._relation import Relation
 from trophica.fitting.eiv.nearest import Measured, Nearest, descend, onto_surface, other_basins
-from trophica.fitting.eiv.relation import Relation
 from trophica.fitting.eiv.sitewise import across, inner, solve
-from trophica.model import Array
 
 Mask = NDArray[np.bool_]
 

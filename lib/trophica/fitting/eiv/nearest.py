@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from trophica.core import Array
 from trophica.fitting.eiv.sitewise import inner, solve
 from trophica.fitting.eiv.surface import Surface
-from trophica.model import Array
 
 # A site has arrived when a Newton step would gain less than this share of 1 + d². The error
 # squares at each step, so one more step from there is exact to rounding.

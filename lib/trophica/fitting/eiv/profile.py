@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import brentq
 
-from trophica.errors import SolverError
+from trophica.core.errors import SolverError
 from trophica.fitting.eiv.measurement import Mask, Measurement, Optimum
 
 # The first stride goes this many times as far as a parabola would put the end, to bracket it.

@@ -19,11 +19,11 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import fdtri, roots_hermitenorm
 
+from trophica.core import Array
+from trophica.fitting.eiv._relation import Relation
 from trophica.fitting.eiv.measurement import Mask, Measurement, Optimum
 from trophica.fitting.eiv.nearest import Measured, Nearest, descend
-from trophica.fitting.eiv.relation import Relation
 from trophica.fitting.eiv.sitewise import across
-from trophica.model import Array
 
 # So many sites are integrated at a time, which bounds the memory.
 _SITES_AT_ONCE = 500

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from trophica.errors import SolverError
+from trophica.core import Array
+from trophica.core.errors import SolverError
 from trophica.fitting.eiv.measurement import Mask, Measurement, Optimum
 from trophica.fitting.eiv.profile import follow_outward
-from trophica.model import Array
 
 # A search tries points at which the relation overflows. They are recognised and turned down.
 quietly = np.errstate(all="ignore")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
 
 
 def solve(A: Array, b: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from trophica.model import Array
+from trophica.core import Array
 
 
 class Local(NamedTuple):

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln, polygamma, wrightomega, xlogy
 
-from trophica.model import Array
+from trophica.core import Array
 
 # A chance of survival below this counts as this in a variance, which would otherwise be 0 where
 # every prey is sure to be eaten.

@@ -194,9 +194,7 @@ class TrialRanking:
         return self.telling.text()
 
     def _repr_html_(self) -> str:
-        from trophica.display.ranking import telling_html
-
-        return telling_html(self.telling)
+        return self.telling.html()
 
 
 def fit_trials(

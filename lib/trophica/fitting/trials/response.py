@@ -23,9 +23,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize
 from scipy.special import fdtrc
 
-from trophica.errors import SolverError
+from trophica.core import Array
+from trophica.core.errors import SolverError
 from trophica.fitting.trials.counts import Counts, Risk, risk
-from trophica.model import Array
 
 # The search keeps ln a within this of the rate that the counts suggest. An attack rate e³⁰ times
 # larger leaves no time at all to searching, so nothing lies beyond.

@@ -4,7 +4,7 @@ import functools
 
 import pandas as pd
 
-from trophica.errors import unknown_name
+from trophica.core.errors import unknown_name
 from trophica.papers.abrams_vos.models import MORTALITIES
 from trophica.papers.abrams_vos.signs import proved_sign, table1_for
 from trophica.papers.abrams_vos.survey import AT_REST, Portrait, responses

@@ -9,9 +9,9 @@ from typing import Any
 import sympy
 
 from trophica.claims.claim import printed_table
-from trophica.errors import unknown_name
-from trophica.model import Model
-from trophica.model.tracing import symbol, trace
+from trophica.core import Model
+from trophica.core.errors import unknown_name
+from trophica.core.tracing import symbol, trace
 
 __all__ = ["FIGURE_3", "MORTALITIES", "FoodChain"]
 

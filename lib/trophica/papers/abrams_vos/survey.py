@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from trophica.checks import finite
-from trophica.errors import unknown_name
-from trophica.model import Model
+from trophica.core import Model
+from trophica.core.checks import finite
+from trophica.core.errors import unknown_name
 from trophica.papers.abrams_vos.models import MORTALITIES, FoodChain
 from trophica.papers.abrams_vos.signs import SYMBOLS, slopes, table1
 from trophica.solvers.equilibria.stability import decays

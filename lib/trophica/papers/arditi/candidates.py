@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from trophica.assembly import sweep
-from trophica.errors import unknown_name
+from trophica.core.errors import unknown_name
 from trophica.papers.arditi.claims import simulations
 from trophica.papers.arditi.claims.sampling import WEAK
 from trophica.papers.arditi.models import (

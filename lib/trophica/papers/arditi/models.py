@@ -15,8 +15,8 @@ from sympy import Expr, Max
 from trophica.assembly import Pool, sweep
 from trophica.assembly.rules import RULE_NAMES
 from trophica.claims.claim import printed_table
-from trophica.errors import unknown_name
-from trophica.model import model
+from trophica.core import model
+from trophica.core.errors import unknown_name
 from trophica.sources import once_a_build
 
 # Section 4's constants, each a tuple of the values printed.

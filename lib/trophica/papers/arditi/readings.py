@@ -17,8 +17,8 @@ import pandas as pd
 
 from trophica.assembly import _explicit, sweep
 from trophica.assembly.plan import SUPER_EFFICIENT, Block, Grid, blocks, make_plan
-from trophica.checks import whole, within
-from trophica.cores import cores
+from trophica.core.checks import whole, within
+from trophica.machine import cores
 from trophica.papers.arditi.models import SECTION_5
 
 __all__ = ["misintegrate", "reread"]

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.integrate import RK45
 
 from trophica.assembly import Pool, Rules
-from trophica.assembly.assemble import check_arrivals
+from trophica.assembly._assemble import check_arrivals
 from trophica.assembly.reference import equations
-from trophica.checks import within
-from trophica.errors import SolverError
+from trophica.core.checks import within
+from trophica.core.errors import SolverError
 
 
 def stall(

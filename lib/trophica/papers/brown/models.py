@@ -10,7 +10,7 @@ import pandas as pd
 import sympy
 
 from trophica.claims.claim import printed_table
-from trophica.model import Model, model
+from trophica.core import Model, model
 
 _TABLE_1 = printed_table("brown", "table1", "name")
 _CAPTIONS = printed_table("brown", "figures", "figure")

@@ -1,6 +1,6 @@
 """Where a branch starts, so that none depends on a guess that suits only one setting."""
 
-from trophica.model import Model
+from trophica.core import Model
 from trophica.papers.brown.models import coexistence
 
 

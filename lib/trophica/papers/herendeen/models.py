@@ -18,10 +18,10 @@ import pandas as pd
 import sympy
 from numpy.typing import ArrayLike
 
-from trophica.checks import finite, positive
 from trophica.claims.claim import printed_table
-from trophica.errors import SolverError, unknown_name
-from trophica.model import Array, Model
+from trophica.core import Array, Model
+from trophica.core.checks import finite, positive
+from trophica.core.errors import SolverError, unknown_name
 from trophica.solvers.equilibria.refine import refine
 from trophica.solvers.equilibria.stability import is_stable
 from trophica.solvers.simulate import simulate

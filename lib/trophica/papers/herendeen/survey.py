@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 
-from trophica.errors import SolverError
+from trophica.core.errors import SolverError
 from trophica.papers.herendeen.models import LOST, Chain, coefficients, factors, tridiagonal
 from trophica.solvers.equilibria.stability import decays
 from trophica.sources import once_a_build

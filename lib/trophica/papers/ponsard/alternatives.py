@@ -6,7 +6,7 @@ Every response here is the linear Hassell–Varley one, aD/Pᵐ. The parameter v
 import sympy
 from sympy import Expr
 
-from trophica.model import Model, model
+from trophica.core import Model, model
 from trophica.papers.ponsard.models import Rates
 
 

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from sympy import Expr
 
 from trophica.claims.claim import printed_text
+from trophica.core import model
 from trophica.fitting.eiv import relation
 from trophica.fitting.fit_response import Predictions
-from trophica.model import model
 from trophica.sources import DATA
 
 Rates = tuple[Expr, ...]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from trophica.errors import SolverError
+from trophica.core import Array
+from trophica.core.errors import SolverError
 from trophica.fitting.fit_response import fit_response
-from trophica.model import Array
 from trophica.papers.ponsard.models import printed_litterfall, simulated_survey
 from trophica.sources import DATA
 

@@ -10,7 +10,7 @@ import contextlib
 import numpy as np
 import pandas as pd
 
-from trophica.errors import SolverError
+from trophica.core.errors import SolverError
 from trophica.fitting.fit_response import fit_response
 from trophica.papers.ponsard.models import printed_litterfall, printed_table1, simulated_survey
 from trophica.sources import DATA

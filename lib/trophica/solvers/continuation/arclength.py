@@ -19,7 +19,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.continuation.span import Span
 
 # Lengths along the curve, in units of the scales.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.continuation.arclength import End
 from trophica.solvers.continuation.crossings import between
 from trophica.solvers.continuation.equilibrium_curve import Equations, Equilibrium, EquilibriumCurve

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.optimize
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.continuation.arclength import BESIDE, CROSSING
 from trophica.solvers.continuation.crossings import between, crossings
 from trophica.solvers.continuation.equilibrium_curve import (

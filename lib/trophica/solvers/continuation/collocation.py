@@ -19,7 +19,7 @@ import scipy.sparse
 import scipy.sparse.linalg
 from numpy.polynomial import legendre, polynomial
 
-from trophica.model import Array
+from trophica.core import Array
 
 DEGREE = 6
 FEWEST_INTERVALS = 8  # however smooth the orbit, since the error is judged from neighbours

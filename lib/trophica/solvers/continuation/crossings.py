@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.continuation.arclength import BESIDE, Curve, P, Point, correct
 
 Name = TypeVar("Name")

@@ -14,14 +14,14 @@ import dataclasses
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.boundary import keeps_sign
 from trophica.solvers.continuation.arclength import Curve, End, Point, correct
 from trophica.solvers.continuation.collocation import DEGREE, Mesh, floquet_exponents, join
 from trophica.solvers.continuation.field import Field
 from trophica.solvers.continuation.hopf import oscillation
 from trophica.solvers.continuation.scales import scales
 from trophica.solvers.continuation.span import SAME_VALUE, Span
-from trophica.solvers.equilibria.boundary import keeps_sign
 
 HOMOCLINIC = End("the period grows without bound", early=False)
 SHRUNK = End("the cycle shrinks to a point", early=False)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.continuation.arclength import End
 from trophica.solvers.continuation.crossings import crossings
 from trophica.solvers.continuation.cycle_curve import (

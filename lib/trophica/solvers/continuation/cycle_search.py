@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trophica.errors import SolverError
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.errors import SolverError
 from trophica.solvers.continuation.arclength import EDGE, follow
 from trophica.solvers.continuation.branch_events import SAME_EVENT, Event, find_events
 from trophica.solvers.continuation.cycle_curve import Cycle, CycleCurve

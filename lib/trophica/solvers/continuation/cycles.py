@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from trophica.checks import whole, within
-from trophica.errors import SolverError
-from trophica.model import Array, Model, State, refuse_time
+from trophica.core import Array, Model, State, refuse_time
+from trophica.core.checks import whole, within
+from trophica.core.errors import SolverError
 from trophica.solvers.continuation.arclength import End, follow
 from trophica.solvers.continuation.branch import Branch, read_event
 from trophica.solvers.continuation.cycle_curve import Cycle, CycleCurve

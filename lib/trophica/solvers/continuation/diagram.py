@@ -13,9 +13,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from trophica.checks import whole
-from trophica.errors import SolverError
-from trophica.model import Array, Model, State, refuse_time
+from trophica.core import Array, Model, State, refuse_time
+from trophica.core.checks import whole
+from trophica.core.errors import SolverError
 from trophica.solvers.continuation.branch import Branch, event_table, summary, tabulate, walk_branch
 from trophica.solvers.continuation.branch_events import SAME_EVENT, Event, find_events
 from trophica.solvers.continuation.crossings import passes

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.boundary import Mask, has_corners, undefined_term
 from trophica.solvers.continuation.arclength import AHEAD, CLOSED, Curve, End, Point, follow
 from trophica.solvers.continuation.crossings import passes
 from trophica.solvers.continuation.field import Field
 from trophica.solvers.continuation.landing import landing
 from trophica.solvers.continuation.scales import scales
 from trophica.solvers.equilibria import stability
-from trophica.solvers.equilibria.boundary import Mask, has_corners, undefined_term
 from trophica.solvers.equilibria.refine import flows
 from trophica.solvers.tolerances import NEUTRAL
 

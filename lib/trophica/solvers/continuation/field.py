@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trophica.checks import known
-from trophica.model import Array, Model
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask, limit, sizes
+from trophica.core.checks import known
+from trophica.core.slopes import from_above
 from trophica.solvers.continuation.populations import needs_negatives, populations
 from trophica.solvers.continuation.span import Span
-from trophica.solvers.equilibria.boundary import Mask, limit, sizes
-from trophica.solvers.equilibria.slopes import from_above
 from trophica.solvers.equilibria.totals import conserved, held
 
 # A smooth formula that is zero at this many scattered points is zero everywhere.

@@ -16,7 +16,7 @@ import numpy as np
 import scipy.linalg
 import scipy.optimize
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.continuation.field import Field
 from trophica.solvers.continuation.scales import scales
 from trophica.solvers.equilibria.refine import refine

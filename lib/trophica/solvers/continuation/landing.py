@@ -8,12 +8,12 @@ where the lost population could no longer invade.
 import numpy as np
 import scipy.optimize
 
-from trophica.errors import SolverError
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.errors import SolverError
+from trophica.core.slopes import depends_on_mixture
 from trophica.solvers.continuation.arclength import Point
 from trophica.solvers.continuation.field import Field
 from trophica.solvers.equilibria.refine import refine
-from trophica.solvers.equilibria.slopes import depends_on_mixture
 
 # A state that has fallen below this share of its scale may have landed.
 LOW = 1e-6

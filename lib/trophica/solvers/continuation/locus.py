@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from trophica.checks import whole
-from trophica.errors import SolverError
-from trophica.model import Array, Model, State, refuse_time
+from trophica.core import Array, Model, State, refuse_time
+from trophica.core.checks import whole
+from trophica.core.errors import SolverError
 from trophica.solvers.continuation.arclength import correct
 from trophica.solvers.continuation.bifurcation_curve import ON_A_FOLD, BifurcationCurve, Watched
 from trophica.solvers.continuation.branch import Branch, read_event

@@ -9,8 +9,8 @@ import functools
 
 import numpy as np
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import Mask, keeps_sign, limit
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask, keeps_sign, limit
 
 # An eigenvalue within this share of the largest of its block is the one that is crossing.
 CRITICAL = 1e-6

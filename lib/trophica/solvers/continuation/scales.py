@@ -7,9 +7,9 @@ of that state it would take to matter. The answer changes with the units as the 
 
 import numpy as np
 
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.boundary import sizes
 from trophica.solvers.continuation.field import Field
-from trophica.solvers.equilibria.boundary import sizes
 
 # A change matters if it alters a rate by this share.
 NOTICEABLE = 0.1

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trophica.checks import finite
-from trophica.errors import unknown_name
-from trophica.model import Model
+from trophica.core import Model
+from trophica.core.checks import finite
+from trophica.core.errors import unknown_name
 
 # Two values of a parameter that differ by this share are one value, typed or computed twice.
 SAME_VALUE = 1e-9

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trophica.errors import SolverError
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.errors import SolverError
 from trophica.solvers.continuation.arclength import correct
 from trophica.solvers.continuation.branch import ASIDE
 from trophica.solvers.continuation.equilibrium_curve import Equilibrium, EquilibriumCurve

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from trophica.model import Array
+from trophica.core import Array
 
 # Up to these sizes a basis takes seconds at most; beyond them its cost soars. The number of
 # roots is at most the product of the degrees.

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from trophica.checks import known
-from trophica.errors import SolverError
-from trophica.model import Array, Model, State, refuse_time
-from trophica.solvers.equilibria.boundary import Mask, can_turn_negative, in_words, undefined_term
+from trophica.core import Array, Model, State, refuse_time
+from trophica.core.boundary import Mask, can_turn_negative, in_words, undefined_term
+from trophica.core.checks import known
+from trophica.core.errors import SolverError
 from trophica.solvers.equilibria.faces import Equations, faces
 from trophica.solvers.equilibria.refine import is_equilibrium
 from trophica.solvers.equilibria.search import ends_continuum, searched_roots

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 import sympy
 
-from trophica.model import Array, Model
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask
 from trophica.solvers.equilibria.algebra import applied, exact_roots, rational
-from trophica.solvers.equilibria.boundary import Mask
 from trophica.solvers.equilibria.lotka_volterra import as_lotka_volterra
 from trophica.solvers.equilibria.search import Roots
 from trophica.solvers.equilibria.totals import conserved

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import TINY, Mask, limit, sizes
+from trophica.core import Array, Model
+from trophica.core.boundary import TINY, Mask, limit, sizes
 
 # So rare that crowding is lost in rounding, and yet a product of several states is still a float.
 _RARE = TINY**0.5

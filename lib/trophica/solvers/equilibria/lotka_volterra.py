@@ -15,7 +15,7 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from trophica.model import Array, Model
+from trophica.core import Array, Model
 from trophica.solvers.equilibria.algebra import applied, fraction
 
 # A solution stands if rounding error, magnified by the inverse, is below this share of each

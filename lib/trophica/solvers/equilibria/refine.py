@@ -8,9 +8,8 @@ answer depends on the units.
 import numpy as np
 import scipy.optimize
 
-from trophica.errors import SolverError
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import (
+from trophica.core import Array, Model
+from trophica.core.boundary import (
     Mask,
     in_words,
     keeps_sign,
@@ -19,7 +18,8 @@ from trophica.solvers.equilibria.boundary import (
     sizes,
     undefined_term,
 )
-from trophica.solvers.equilibria.slopes import jacobian
+from trophica.core.errors import SolverError
+from trophica.core.slopes import jacobian
 from trophica.solvers.tolerances import BALANCE
 
 # The search ends when a step changes the states by this share, which is close to rounding error.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import keeps_sign, limit
+from trophica.core import Array, Model
+from trophica.core.boundary import keeps_sign, limit
 from trophica.solvers.equilibria.refine import flows
 from trophica.solvers.tolerances import BALANCE, ILL_CONDITIONED
 

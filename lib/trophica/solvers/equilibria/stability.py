@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import TINY, Mask, has_corners, limit, nudged
+from trophica.core import Array, Model
+from trophica.core.boundary import TINY, Mask, has_corners, limit, nudged
+from trophica.core.slopes import depends_on_mixture, jacobian, neighbours, sides
 from trophica.solvers.equilibria.invasion import invasion
 from trophica.solvers.equilibria.refine import flows
-from trophica.solvers.equilibria.slopes import depends_on_mixture, jacobian, neighbours, sides
 from trophica.solvers.tolerances import BALANCE, ILL_CONDITIONED, NEUTRAL
 
 # The share of its flows to which a rate is known at a root that is exact but for rounding.

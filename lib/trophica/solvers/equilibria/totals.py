@@ -15,8 +15,8 @@ import numpy as np
 import scipy.linalg
 import sympy
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import keeps_sign, sizes
+from trophica.core import Array, Model
+from trophica.core.boundary import keeps_sign, sizes
 from trophica.solvers.equilibria.refine import flows
 
 # A sum of rates is conserved if it is below this share of their flows at every point tried.

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from trophica.checks import finite
-from trophica.errors import unknown_name
-from trophica.model import Array, Model
+from trophica.core import Array, Model
+from trophica.core.checks import finite
+from trophica.core.errors import unknown_name
 
 # A number, or a function of the values at that moment.
 Value = float | Callable[[Mapping[str, float]], float]

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from trophica.model import Array
-from trophica.solvers.equilibria.boundary import TINY, limit
+from trophica.core import Array
+from trophica.core.boundary import TINY, limit
 from trophica.solvers.simulation.equations import UNDEFINED
 from trophica.solvers.simulation.flow import Flow
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import undefined_term
+from trophica.core import Array, Model
+from trophica.core.boundary import undefined_term
 from trophica.solvers.simulation.flow import Flow
 
 # A per-capita growth rate, times the time elapsed, that only a blow-up reaches...

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from trophica.model import Array
-from trophica.model.compiled import Compiled
-from trophica.model.tracing import TIME
-from trophica.model.writer import ON_ARRAYS, ON_FLOATS, Step, Writer
+from trophica.core import Array
+from trophica.core.compiled import Compiled
+from trophica.core.tracing import TIME
+from trophica.core.writer import ON_ARRAYS, ON_FLOATS, Step, Writer
 
 # What floats raise where arrays would give NaN or infinity.
 UNDEFINED = (ArithmeticError, ValueError)

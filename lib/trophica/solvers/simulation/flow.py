@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import limit
+from trophica.core import Array, Model
+from trophica.core.boundary import limit
 from trophica.solvers.simulation.equations import equations_of
 
 # Switches act separately if their joint effect is the sum of their own, to this share of it.

@@ -5,7 +5,7 @@ import operator
 import numpy as np
 from scipy.integrate import odeint
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.simulation.coordinates import Coordinates
 
 # A du/dt that would move u this far over the stretch is heading for a singularity. Stopping there

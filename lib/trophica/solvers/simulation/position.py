@@ -7,8 +7,8 @@ when it arrives there, or when an inflow swamps it.
 
 import numpy as np
 
-from trophica.model import Array
-from trophica.solvers.equilibria.boundary import TINY, Mask
+from trophica.core import Array
+from trophica.core.boundary import TINY, Mask
 from trophica.solvers.simulation.coordinates import Coordinates, Kind
 from trophica.solvers.simulation.flow import Flow
 

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pandas as pd
 
-from trophica.model import Array
+from trophica.core import Array
 from trophica.solvers.notes import noted
 
 # Times that differ by this share are one time: 0.3 and 3 × 0.1, say.

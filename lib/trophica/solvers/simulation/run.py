@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import LSODA, DenseOutput, OdeSolver, Radau
 
-from trophica.errors import SolverError
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import Mask, in_words
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask, in_words
+from trophica.core.errors import SolverError
 from trophica.solvers.simulation import diagnosis
 from trophica.solvers.simulation.changes import Change
 from trophica.solvers.simulation.coordinates import Kind

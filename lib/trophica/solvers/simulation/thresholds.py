@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from trophica.checks import positive
-from trophica.errors import unknown_name
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import Mask
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask
+from trophica.core.checks import positive
+from trophica.core.errors import unknown_name
 
 
 class Thresholds:

@@ -7,7 +7,7 @@ import pandas as pd
 import sympy
 
 from trophica.claims.claim import Claim, says
-from trophica.model import Model
+from trophica.core import Model
 from trophica.papers.abrams_vos.examples import examples
 from trophica.papers.abrams_vos.signs import SYMBOLS
 from trophica.papers.abrams_vos.survey import random_portraits, responses

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from trophica.claims.claim import Claim, says
-from trophica.model import Model
+from trophica.core import Model
 from trophica.papers.abrams_vos.claims.evidence import resting
 from trophica.papers.abrams_vos.models import FIGURE_3, FoodChain, caption
 from trophica.solvers.continuation.branch import branch

@@ -7,7 +7,7 @@ import pandas as pd
 import sympy
 
 from trophica.claims.claim import SOLVER_PRECISION, Claim, printed_table, says, vanishes
-from trophica.model import Model
+from trophica.core import Model
 from trophica.papers.abrams_vos.claims.evidence import resting
 from trophica.papers.abrams_vos.models import FIGURE_3, MORTALITIES, FoodChain, caption
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, table1_for

@@ -7,7 +7,7 @@ import sympy
 from scipy.spatial import KDTree
 
 from trophica.claims.claim import Claim, says, vanishes
-from trophica.model import Model
+from trophica.core import Model
 from trophica.papers.abrams_vos.claims.evidence import possible, sample
 from trophica.papers.abrams_vos.examples import example, witnesses
 from trophica.papers.abrams_vos.models import MORTALITIES

@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 
 from trophica.claims.claim import Claim
-from trophica.model import Array, Model
-from trophica.solvers.equilibria.boundary import Mask
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask
 
 COUNT = 4000
 # Each is drawn evenly on a log scale. `surplus` is β₁ρ/ν, so the consumer can always live alone.

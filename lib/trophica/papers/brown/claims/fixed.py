@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 
 from trophica.claims.claim import Claim
-from trophica.model import Array
+from trophica.core import Array
 from trophica.papers.brown.claims.draws import Draws, always, real_root, same_side
 from trophica.papers.brown.continued import predators_added
 from trophica.papers.brown.models import FIGURES, caption, fixed_predator

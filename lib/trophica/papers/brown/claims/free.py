@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from trophica.claims.claim import SOLVER_PRECISION, Claim
-from trophica.model import Array, Model
+from trophica.core import Array, Model
+from trophica.core.boundary import Mask
 from trophica.papers.brown.claims.draws import COUNT, Draws, always, real_root, same_side
 from trophica.papers.brown.models import FIGURES, SATURATIONS, caption, coexistence, linear_chain
 from trophica.papers.brown.starts import with_predators, without_predators
 from trophica.solvers.continuation.branch import branch
-from trophica.solvers.equilibria.boundary import Mask
 from trophica.solvers.equilibria.equilibria import equilibria
 from trophica.solvers.simulate import simulate
 

@@ -14,8 +14,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from trophica.claims.claim import SOLVER_PRECISION, Claim, agrees, printed_text
-from trophica.errors import SolverError
-from trophica.model import Array
+from trophica.core import Array
+from trophica.core.errors import SolverError
 from trophica.papers.herendeen.claims.table4 import settled
 from trophica.papers.herendeen.models import CASES, Chain
 

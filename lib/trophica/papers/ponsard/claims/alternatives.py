@@ -9,8 +9,8 @@ import sympy
 from sympy import Expr
 
 from trophica.claims.claim import Claim, printed_table, vanishes
+from trophica.core import Model
 from trophica.fitting.eiv import errors_in_variables
-from trophica.model import Model
 from trophica.papers.ponsard.alternatives import ALTERNATIVES, power_law, refuge, two_levels
 from trophica.papers.ponsard.claims.theory import positive, typeset
 from trophica.papers.ponsard.models import power_laws, printed_exponents

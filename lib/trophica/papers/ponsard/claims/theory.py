@@ -7,8 +7,8 @@ import sympy
 from sympy import Expr
 
 from trophica.claims.claim import Claim
+from trophica.core import Model
 from trophica.fitting.eiv import Relation
-from trophica.model import Model
 from trophica.papers import ponsard
 from trophica.papers.ponsard.alternatives import two_levels
 

@@ -1,0 +1,1 @@
+from ._live import live as live

@@ -1,0 +1,1 @@
+"""The chapters as plain notebooks, which any Jupyter shows well."""

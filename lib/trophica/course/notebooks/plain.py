@@ -1,0 +1,55 @@
+"""MyST as the ordinary Markdown that any Jupyter, and Colab, shows well."""
+
+import dataclasses
+import re
+from collections.abc import Iterator, Mapping
+
+from trophica.course.notebooks.markup import EVAL
+
+LABEL = re.compile(r"^\(([\w-]+)\)=\n", re.MULTILINE)
+EQUATION = re.compile(r"\$\$ *\(([\w-]+)\)$", re.MULTILINE)
+_POINTER = re.compile(r"\{(ref|doc|term|eq)\}`([^`<]+?)(?:\s*<([^>]+)>)?`")
+_DIRECTIVE = re.compile(
+    r"^(?P<fence>`{3,}|:{3,})\{(?P<name>[\w-]+)\} *(?P<title>.*)\n"
+    r"(?P<options>(?::\w[\w-]*:.*\n)*)(?P<body>(?s:.*?))^(?P=fence)$",
+    re.MULTILINE,
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class Surroundings:
+    """What a page's prose may point to: other notebooks by label, and its own equations."""
+
+    links: Mapping[str, str]
+    equations: list[str]
+    exercises: Iterator[int]
+
+
+def plain(text: str, values: Mapping[str, str], page: Surroundings) -> str:
+    """The prose of one cell, with the stored `values` in place of its {eval}."""
+
+    def pointer(found: re.Match[str]) -> str:
+        role, words, label = found[1], found[2], found[3] or found[2]
+        if role == "eq":
+            return f"({page.equations.index(label) + 1})"
+        return (
+            f"[{words}]({page.links[label]})" if role != "term" and label in page.links else words
+        )
+
+    def directive(found: re.Match[str]) -> str:
+        body = _DIRECTIVE.sub(directive, found["body"].strip())
+        title = found["title"] or found["name"].capitalize()
+        if found["name"] == "exercise":
+            return f"### Exercise {next(page.exercises)} {found['title']}".strip() + f"\n\n{body}"
+        if "dropdown" in found["options"]:
+            return fold(title, body)
+        return "\n".join(f"> {line}" for line in [f"**{title}**", "", *body.splitlines()])
+
+    text = EVAL.sub(lambda found: values[found[1]], LABEL.sub("", text))
+    text = EQUATION.sub(lambda found: rf"\tag{{{page.equations.index(found[1]) + 1}}}$$", text)
+    return _DIRECTIVE.sub(directive, _POINTER.sub(pointer, text))
+
+
+def fold(title: str, body: str) -> str:
+    """Markdown that stays out of sight until its title is clicked."""
+    return f"<details><summary>{title}</summary>\n\n{body.strip()}\n\n</details>"
