@@ -7,7 +7,8 @@ book: .venv/requirements.done
 	$(BIN)/trophica build
 
 test: lint
-	$(BIN)/pytest --nbval --nbval-current-env --nbval-cell-timeout 900 -n 2 --dist loadfile tests chapters
+	$(BIN)/pytest --nbval --nbval-current-env --nbval-cell-timeout 900 -n 2 --dist loadgroup --no-loadscope-reorder \
+		tests chapters
 
 # Between commits: no chapter is run, and no site is built.
 quick: lint

@@ -1,9 +1,44 @@
-"""nbval compares code cells only. This has it check the prose's {eval} too, in the same kernel."""
+"""What the tests and nbval share: one cache of results, and a fair division among workers.
+
+nbval compares code cells only. This has it check the prose's {eval} too, in the same kernel.
+"""
+
+import contextlib
+import os
 
 import pytest
 from nbval.plugin import IPyNbFile
 
 from trophica.course.notebooks.markup import EVAL, stored_values
+from trophica.sources import sharing_results
+
+
+def pytest_configure(config):
+    # The workers fill the cores already, and idle threads of BLAS would spin.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    stack = contextlib.ExitStack()
+    stack.enter_context(sharing_results())
+    config.add_cleanup(stack.close)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    """For `--dist loadgroup`: a file's tests stay on one worker, unless they name a group.
+
+    The site's build goes first and its users last, so that no worker waits for it.
+    """
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+    yield
+
+    def turn(item):
+        group = item.get_closest_marker("xdist_group").args[0]
+        if "site" not in getattr(item, "fixturenames", ()):
+            return 1, ""
+        return (0 if group == "test_build" else 2), group
+
+    items.sort(key=turn)
 
 
 class Prose(pytest.Item):

@@ -10,6 +10,7 @@ import argparse
 import collections
 import importlib
 import multiprocessing
+import os
 import random
 import resource
 import shutil
@@ -111,6 +112,7 @@ def _load_all_but_the_models(root: Path) -> None:
 
 
 def main() -> None:
+    os.environ.pop("TROPHICA_CACHE", None)  # A mutant must compute everything for itself.
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--paper", action="append", choices=EQUATIONS)
     parser.add_argument("--share", type=float, default=1, help="try this share of the changes")

@@ -10,10 +10,18 @@ import pytest
 from hypothesis import settings
 
 from trophica import model
+from trophica.sources import CACHE_VARIABLE
 
 # The same few examples on every run, and no verdict that depends on the machine's speed.
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def nothing_patched_is_shared(request):
+    """A test that alters the library neither reads the run's shared results nor adds to them."""
+    if "monkeypatch" in request.fixturenames:
+        request.getfixturevalue("monkeypatch").delenv(CACHE_VARIABLE, raising=False)
 
 
 @pytest.fixture

@@ -41,7 +41,7 @@ jobs:
           cache-dependency-path: requirements-test.txt
       - run: python -m pip install --only-binary ":all:" -r requirements-test.txt
       - run: python -m pip install --no-deps -e .
-      - run: python -m pytest --nbval --nbval-current-env -n 2 --dist loadfile tests chapters
+      - run: python -m pytest --nbval --nbval-current-env -n 2 --dist loadgroup --no-loadscope-reorder tests chapters
 
   versions:
     runs-on: ubuntu-latest

@@ -1,10 +1,11 @@
-"""Where the book's own files are, and whether its site is being built."""
+"""Where the book's own files are, whether its site is being built, and what its pages share."""
 
+import contextlib
 import os
 import pickle
 import re
-import sys
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,8 +16,10 @@ _PACKAGED = Path(__file__).parent / "_book"
 ROOT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
 DATA = ROOT / "data"
 
-# The site's build sets this, for the kernels that it starts, to a folder that they share.
+# Set while the site is built, when figures and questions write HTML in place of widgets.
 BUILD_VARIABLE = "TROPHICA_BUILD"
+# A folder in which the processes of one build, or of one run of the tests, share costly results.
+CACHE_VARIABLE = "TROPHICA_CACHE"
 
 
 def page_names(root: Path = ROOT) -> list[str]:
@@ -24,25 +27,35 @@ def page_names(root: Path = ROOT) -> list[str]:
     return re.findall(r"chapters/(\w+)", (root / "_toc.yml").read_text(encoding="utf-8"))
 
 
-def build_folder() -> Path | None:
-    """The scratch folder of the site's build, or None in Jupyter and everywhere else."""
-    folder = os.environ.get(BUILD_VARIABLE)
-    return Path(folder) if folder else None
+def on_site() -> bool:
+    """Whether the site is being built. It is not, in Jupyter and everywhere else."""
+    return bool(os.environ.get(BUILD_VARIABLE))
 
 
-def once_a_build(name: str, compute: Callable[[], T]) -> T:
-    """`compute()`. The pages of one build share the result, under this file name."""
-    if not (folder := build_folder()):
+@contextlib.contextmanager
+def sharing_results() -> Iterator[None]:
+    """Within this, the processes that start share `once_a_run`. An outer run's folder is kept."""
+    if CACHE_VARIABLE in os.environ:
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="trophica-", ignore_cleanup_errors=True) as folder:
+        os.environ[CACHE_VARIABLE] = folder
+        try:
+            yield
+        finally:
+            os.environ.pop(CACHE_VARIABLE, None)
+
+
+def once_a_run(name: str, compute: Callable[[], T]) -> T:
+    """`compute()`. Within `sharing_results`, all processes share it under this file name."""
+    if not (folder := os.environ.get(CACHE_VARIABLE)):
         return compute()
-    with (folder / f"{name}.pickle").open("a+b") as shared:
-        # A second page waits here for the first. On Windows, pages run one at a time.
-        if sys.platform != "win32":
-            import fcntl
+    import filelock
 
-            fcntl.flock(shared, fcntl.LOCK_EX)
-        shared.seek(0)
-        if stored := shared.read():
-            return pickle.loads(stored)
+    path = Path(folder, f"{name}.pickle")
+    with filelock.FileLock(f"{path}.lock"):  # A second process waits here for the first.
+        if path.exists():
+            return pickle.loads(path.read_bytes())
         result = compute()
-        shared.write(pickle.dumps(result))
+        path.write_bytes(pickle.dumps(result))
         return result

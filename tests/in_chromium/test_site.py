@@ -1,12 +1,8 @@
-"""Builds the whole book, and uses it from a local folder in Chromium.
-
-To test a site that is built already, set TROPHICA_SITE to its folder, such as _build/html.
-"""
+"""Uses the built book from a local folder in Chromium."""
 
 import base64
 import gzip
 import json
-import os
 import re
 import subprocess
 import sys
@@ -23,23 +19,19 @@ from trophica.sources import ROOT
 
 pytestmark = pytest.mark.slow
 
-PAGES = sorted(path.stem for path in ROOT.glob("chapters/*.md"))
+SOURCES = {path.stem: path.read_text("utf-8") for path in sorted(ROOT.glob("chapters/*.md"))}
+PAGES = list(SOURCES)
+
+
+def pages(having=""):
+    """Runs a test on each page whose source matches. A page is opened once, on one worker."""
+    names = [name for name, text in SOURCES.items() if re.search(having, text, re.MULTILINE)]
+    assert names, having
+    cases = [pytest.param(name, marks=pytest.mark.xdist_group(f"page-{name}")) for name in names]
+    return pytest.mark.parametrize("page", cases, indirect=True)
 
 
 @pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    if built_already := os.environ.get("TROPHICA_SITE"):
-        return Path(built_already).resolve() / "chapters"
-    folder = tmp_path_factory.mktemp("book")
-    command = [sys.executable, "-m", "trophica", "build", str(folder)]
-    built = subprocess.run(command, capture_output=True, text=True)
-    assert built.returncode == 0, built.stderr[-6000:]
-    assert "Ran who_controls in" in built.stdout
-    assert "warning" not in f"{built.stdout}{built.stderr}".lower()
-    return folder / "_build" / "html" / "chapters"
-
-
-@pytest.fixture(scope="module", params=PAGES)
 def page(request, browser, site):
     page = browser.new_page(viewport={"width": 1280, "height": 900})
     page.name, page.problems = request.param, []
@@ -56,13 +48,20 @@ def page(request, browser, site):
     page.close()
 
 
+@pages(r"^## To remember")
+def test_a_lesson_has_figures_to_play_with(page):
+    assert page.locator(".explorer, .live").count() >= (3 if page.name in PAPERS else 1)
+
+
+@pages()
 def test_the_page_needs_nothing_from_outside_and_has_no_errors(page):
     assert page.problems == []
 
 
+@pages(r"^explore\(")
 def test_every_slider_changes_its_picture_from_the_keyboard(page):
     explorers = page.locator(".explorer").all()
-    assert len(explorers) + page.locator(".live").count() >= (3 if page.name in PAPERS else 0)
+    assert explorers
     for explorer in explorers:
         picture = explorer.locator("img")
 
@@ -93,6 +92,7 @@ def test_every_slider_changes_its_picture_from_the_keyboard(page):
     assert page.url.endswith(f"{page.name}.html")
 
 
+@pages(r"^(live|Sandbox)\(")
 def test_every_live_figure_agrees_with_python(page):
     # On a page of its own, since solutions must be unfolded.
     fresh = page.context.browser.new_page()
@@ -103,7 +103,7 @@ def test_every_live_figure_agrees_with_python(page):
         }
     })""")
     figures = fresh.locator(".live").all()
-    assert figures or page.name != "sandbox"
+    assert figures
     for number, figure in enumerate(figures):
         assert_every_model_agrees(figure, seed=number)
     fresh.close()
@@ -119,6 +119,7 @@ def test_the_sandbox_offers_the_model_of_every_live_figure(site):
     assert {name: missing for name in PAGES if (missing := equations(name) - offered)} == {}
 
 
+@pages()
 def test_all_maths_is_typeset(page):
     raw = page.evaluate("""() => {
         const article = document.querySelector("article.bd-article").cloneNode(true);
@@ -131,11 +132,13 @@ def test_all_maths_is_typeset(page):
     assert raw == []
 
 
+@pages(r"^(show|live|explore|Sandbox)\(")
 def test_every_picture_has_alt_text(page):
     texts = page.eval_on_selector_all("article.bd-article img", "all => all.map(i => i.alt)")
-    assert [text for text in texts if len(text.split()) < 4] == []
+    assert texts and [text for text in texts if len(text.split()) < 4] == []
 
 
+@pages()
 def test_every_link_leads_somewhere(page):
     links = page.eval_on_selector_all("article.bd-article a[href]", "all => all.map(a => a.href)")
     for link in map(urlparse, set(links)):
@@ -144,6 +147,7 @@ def test_every_link_leads_somewhere(page):
             assert not link.fragment or f'id="{unquote(link.fragment)}"' in target, link.geturl()
 
 
+@pages()
 def test_the_page_fits_a_phone(page):
     page.set_viewport_size({"width": 380, "height": 800})
     width = page.evaluate("document.documentElement.scrollWidth")
@@ -160,20 +164,23 @@ def test_a_table_that_scrolls_can_be_reached_by_keyboard(browser, site):
     page.close()
 
 
+@pages()
 def test_the_page_is_light(page, site):
     assert len(gzip.compress((site / f"{page.name}.html").read_bytes())) <= 1_500_000
 
 
+@pages("{solution-start}")
 def test_solutions_start_folded(page):
     solutions = page.locator("div.solution")
-    assert solutions.count() >= (6 if page.name in PAPERS else 0)
+    assert solutions.count() >= (6 if page.name in PAPERS else 1)
     assert solutions.count() == page.locator("div.solution.toggle-hidden").count()
 
 
+@pages(r"^answer\(")
 def test_every_box_takes_its_solutions_answer_and_no_other(page):
     keys = page.eval_on_selector_all(".solution .answer", "all => all.map(a => a.dataset.key)")
     forms = page.locator("form.check").all()
-    assert len(forms) == len(keys) >= (6 if page.name in PAPERS else 0)
+    assert len(forms) == len(keys) >= (6 if page.name in PAPERS else 1)
     for form, key in zip(forms, keys, strict=True):
         expected = json.loads(base64.b64decode(key))
         if choices := expected.get("among"):
@@ -188,6 +195,7 @@ def test_every_box_takes_its_solutions_answer_and_no_other(page):
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
+@pages()
 def test_the_page_is_accessible(page, theme):
     axe = ROOT / "node_modules" / "axe-core" / "axe.min.js"
     if not axe.exists():

@@ -17,7 +17,7 @@ from trophica.papers.arditi.claims.sampling import (
     correlation_errors,
     grid_errors,
 )
-from trophica.sources import BUILD_VARIABLE
+from trophica.sources import CACHE_VARIABLE
 
 
 def test_the_typeset_plant_is_the_engines_plant():
@@ -167,7 +167,7 @@ def test_a_study_is_the_plain_sweep_of_its_grid():
 
 
 def test_the_pages_of_a_build_share_a_study(tmp_path, monkeypatch):
-    monkeypatch.setenv(BUILD_VARIABLE, str(tmp_path))
+    monkeypatch.setenv(CACHE_VARIABLE, str(tmp_path))
     on_a_new_page = arditi._study.__wrapped__
     first = on_a_new_page("Fig. 6", True)
     monkeypatch.setattr(arditi, "sweep", None)

@@ -7,7 +7,7 @@ from trophica import SolverError, press
 from trophica.book.written_model import written_model
 from trophica.papers.herendeen import CASES, Chain, factors, survey
 from trophica.papers.herendeen.survey import chain_of, random_chains, survivors
-from trophica.sources import BUILD_VARIABLE
+from trophica.sources import CACHE_VARIABLE
 
 
 @pytest.mark.parametrize("levels", [1, 2, 3, 6, 10])
@@ -79,7 +79,7 @@ def test_changing_a_survey_does_not_change_the_next():
 
 
 def test_the_pages_of_a_build_draw_the_same_chains_once(tmp_path, monkeypatch):
-    monkeypatch.setenv(BUILD_VARIABLE, str(tmp_path))
+    monkeypatch.setenv(CACHE_VARIABLE, str(tmp_path))
     survey._random_chains.cache_clear()
     first = random_chains(30, seed=4)
     assert not random_chains(30, seed=4, most=2).equals(first)

@@ -1,28 +1,20 @@
 """The Sphinx extension that `_config.yml` loads: frames for explorers, local maths, links."""
 
-import atexit
-import functools
 import importlib.metadata
 import os
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.search.en import SearchEnglish
 
 from trophica.book import assets, launch
-from trophica.claims import PAPERS
 from trophica.course.notebooks.repository import repository
 from trophica.sources import BUILD_VARIABLE
 
 _MATHJAX = "tex-chtml-full.js"
-# Sphinx reads this many pages or fewer one after another, whatever the number of workers.
-_READ_IN_TURN = 5
-_STEM = staticmethod(functools.cache(SearchEnglish({}).stem))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -31,8 +23,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _mark_the_build)
     app.connect("builder-inited", _allow_parallel_reading)
-    app.connect("builder-inited", _stem_each_word_once)
-    app.connect("env-before-read-docs", _slow_pages_first)
     app.connect("doctree-read", _report_progress)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", launch.add_links)
@@ -57,8 +47,7 @@ def _configure(app: Sphinx, config: Config) -> None:
 
 
 def _mark_the_build(app: Sphinx) -> None:
-    os.environ[BUILD_VARIABLE] = folder = tempfile.mkdtemp(prefix="trophica-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    os.environ[BUILD_VARIABLE] = "1"
 
 
 def _allow_parallel_reading(app: Sphinx) -> None:
@@ -68,23 +57,6 @@ def _allow_parallel_reading(app: Sphinx) -> None:
     # Any other would raise a warning, and so fail the build.
     if not all(extension.parallel_read_safe for extension in app.extensions.values()):
         app.parallel = 0
-
-
-def _stem_each_word_once(app: Sphinx) -> None:
-    """The search index would work out a word's stem again on every page, with the workers idle."""
-    SearchEnglish.stem = _STEM  # type: ignore[method-assign]
-
-
-def _slow_pages_first(app: Sphinx, environment: Any, pages: list[str]) -> None:
-    """Start with the pages that compute claims, and end with the one that reuses them."""
-    costly = [f"{paper}_replication" for paper in reversed(PAPERS)]
-    order = {name: i - len(costly) for i, name in enumerate(costly)} | {"report": 1}
-    # Among the rest a longer page is a slower one, and short ones best fill the last gaps.
-    pages.sort(key=lambda page: -Path(app.srcdir, f"{page}.md").stat().st_size)
-    pages.sort(key=lambda page: order.get(Path(page).name, 0))
-    if app.parallel > 1 and len(pages) > _READ_IN_TURN:
-        # Once each worker has a page, Sphinx takes the rest from the end of the list.
-        pages[app.parallel :] = pages[app.parallel :][::-1]
 
 
 def _report_progress(app: Sphinx, doctree: Any) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
-from trophica.book.kernels import quick_kernels
+from trophica.book.kernels import book_kernels
 from trophica.book.pairs import executable_pages, read_source, source_text
 from trophica.course.notebooks.markup import EVAL
 from trophica.sources import ROOT
@@ -50,7 +50,7 @@ def refresh(page: Path) -> None:
 
 if __name__ == "__main__":
     chosen = [ROOT / "chapters" / f"{name}.md" for name in sys.argv[1:]]
-    with quick_kernels():
+    with book_kernels():
         for source in chosen or executable_pages():
             print(f"Executing {source.name}", flush=True)
             refresh(source)

@@ -5,11 +5,10 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 from jupyter_book.sphinx import build_sphinx
 
-from trophica.book.kernels import quick_kernels
+from trophica.book.kernels import book_kernels
 from trophica.core.errors import unknown_name
 from trophica.files import write_unless_changed
 from trophica.machine import cores
@@ -53,10 +52,8 @@ def build(folder: Path, only: Sequence[str] = ()) -> Path | None:
         settings["external_toc_path"] = (output / "toc.yml").as_posix()
         # Links to the pages that are left out cannot resolve.
         settings["suppress_warnings"] = ["myst.xref_missing", "myst.domains", "ref", "bibtex"]
-    # Sphinx would hand each worker a batch of pages, which leaves one of them with the slow ones.
-    singly = mock.patch("sphinx.builders.make_chunks", lambda names, _: [[name] for name in names])
     print(f"Building {len(only or pages)} of the book's {len(pages)} pages.", flush=True)
-    with singly, quick_kernels():
+    with book_kernels():
         status = build_sphinx(
             folder,
             site,

@@ -9,7 +9,7 @@ from trophica.browser.formulas import check_name, equations, formula
 from trophica.core import Model, State
 from trophica.core.checks import finite, known, positive, span, within
 from trophica.display.sliders import Slider
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 # With no sliders named, this many parameters get one. The rest are under "More settings".
 _UNASKED = 8
@@ -127,4 +127,4 @@ def live(
         "compact": bool(compact),
         "alt": alt or f"A live figure of {', '.join(words)} through time.",
     }
-    return (Live if build_folder() else LiveWidget)(m, described, changes, formulas, caption)
+    return (Live if on_site() else LiveWidget)(m, described, changes, formulas, caption)

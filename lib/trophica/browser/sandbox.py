@@ -8,7 +8,7 @@ import ipywidgets
 
 from trophica.browser.figure import Live
 from trophica.display.figures import widget_view
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 
 class Sandbox:
@@ -29,7 +29,7 @@ class Sandbox:
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         first = next(iter(self.entries.values()))()
-        if build_folder():
+        if on_site():
             specs = [
                 make().spec | {"group": heading, "name": title}
                 for (heading, title), make in self.entries.items()

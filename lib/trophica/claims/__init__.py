@@ -8,7 +8,7 @@ import functools
 from trophica.claims.claim import VERDICTS, Claim
 from trophica.claims.replication import Replication, replicate
 from trophica.core.errors import SolverError, unknown_name
-from trophica.sources import once_a_build
+from trophica.sources import once_a_run
 
 __all__ = ["PAPERS", "VERDICTS", "Claim", "claims_of"]
 
@@ -27,7 +27,7 @@ def replication_of(paper: str) -> Replication:
     """Recompute one of the `PAPERS`. A process does so only once, and so does a whole build."""
     if paper not in PAPERS:
         raise unknown_name(paper, PAPERS, "paper")
-    return once_a_build(paper, lambda: replicate(paper))
+    return once_a_run(paper, lambda: replicate(paper))
 
 
 def claims_of(paper: str) -> tuple[Claim, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from trophica.display.text import Markup, inline_html
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 
 def predict(question: str, choices: Mapping[str, object]) -> Markup:
@@ -20,7 +20,7 @@ def predict(question: str, choices: Mapping[str, object]) -> Markup:
             f"This has {len(right)}, of which {sum(right)} are."
         )
     pairs = list(zip(map(inline_html, choices), right, strict=True))
-    if build_folder():
+    if on_site():
         options = "".join(
             f'<button type="button" data-right="{int(truth)}" disabled>{words}</button>'
             for words, truth in pairs

@@ -24,7 +24,7 @@ from trophica.display.figures import (
 )
 from trophica.display.frames import static_explorer
 from trophica.display.sliders import Control, controls
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 
 def _widget(control: Control) -> Any:
@@ -103,7 +103,7 @@ class Explorer:
         return ipywidgets.VBox([*sliders.values(), image, words])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        if build_folder():
+        if on_site():
             page = static_explorer(self._figure, self._controls, self._alt, self._caption)
             return {"text/html": page}, {}
         # The starting picture is for viewers that have no kernel.

@@ -17,7 +17,7 @@ from scipy.optimize import isotonic_regression
 from trophica.display.reflow import LEGIBLE, reflow
 from trophica.display.style import COLOURS
 from trophica.display.text import inline_html
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 NOTEBOOK_DPI, SITE_DPI = 130, 180
 
@@ -52,7 +52,7 @@ def show(figure: Figure, *, alt: str, caption: str = "", stack: bool = True) -> 
     """
     plt.close(figure)
     width = width_in_pixels(figure)
-    if build_folder():
+    if on_site():
         image = _on_site(figure, alt, stack)
         display({"text/html": f"<figure>{image}{caption_html(caption)}</figure>"}, raw=True)
         return

@@ -13,7 +13,7 @@ from trophica.claims.finding import HEADINGS, Conclusion, Finding
 from trophica.claims.replication import Replication
 from trophica.display.text import Markup
 from trophica.notation import plain
-from trophica.sources import ROOT, build_folder
+from trophica.sources import ROOT, on_site
 
 # The verdict whose colour a standing takes. The others are "reproduced".
 _COLOUR = {
@@ -137,7 +137,7 @@ def _pages(paper: str) -> dict[str, str]:
 def _source(claim: Claim) -> str:
     """Where the paper prints the claim. On the site it links to where the book discusses it."""
     source = html.escape(claim.source)
-    page = _pages(claim.paper).get(claim.section) if build_folder() else None
+    page = _pages(claim.paper).get(claim.section) if on_site() else None
     return f'<a href="{page}.html#{claim.section}">{source}</a>' if page else source
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from trophica.course.mystery.fieldwork import BUDGET, CONTROLS, NOISE, ratios, survey
 from trophica.course.mystery.outcomes import CROWD, KILLS, TRIAL
 from trophica.display.text import Markup, table
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 _FED, _CULLED = ("enrich", "herbivores"), ("kill herbivores", "plants")
 _HUNTED, _WATCHED = ("kill carnivores", "herbivores"), (TRIAL, KILLS)
@@ -62,7 +62,7 @@ _ON_PAPER = "self-limitation"
 def mystery(outcomes: pd.DataFrame) -> Markup:
     """The game on the site. In Jupyter, in print or with no scripts, one chain's counts."""
     page = _on_paper(outcomes.loc[[_ON_PAPER]].iloc[0])
-    if build_folder():
+    if on_site():
         game = {
             "budget": BUDGET,
             "noise": NOISE,

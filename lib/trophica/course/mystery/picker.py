@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from trophica.display.text import Markup, table
-from trophica.sources import build_folder
+from trophica.sources import on_site
 
 _SIGNS = {-1: "fall", 0: "no change", 1: "rise"}
 
@@ -20,7 +20,7 @@ def picker(questions: Sequence[str], possible: Mapping[tuple[int, ...], Sequence
     rows = [([_SIGNS[sign] for sign in signs], list(names)) for signs, names in possible.items()]
     key = pd.DataFrame([[*signs, ", ".join(names)] for signs, names in rows])
     shown = table(key.set_axis([*questions, "Suspects"], axis=1), index=False)
-    if not build_folder():
+    if not on_site():
         return shown
     data = html.escape(
         json.dumps({"questions": questions, "signs": [*_SIGNS.values()], "rows": rows})

@@ -17,7 +17,7 @@ from trophica.assembly.rules import RULE_NAMES
 from trophica.claims.claim import printed_table
 from trophica.core import model
 from trophica.core.errors import unknown_name
-from trophica.sources import once_a_build
+from trophica.sources import once_a_run
 
 # Section 4's constants, each a tuple of the values printed.
 PARAMETERS = {
@@ -124,7 +124,7 @@ def _study(name: str, second_reading: bool) -> pd.DataFrame:
         return accurately(as_shares(grid), 5 if name == "Fig. 5" else runs, 1)
 
     solve = once if second_reading else accurately
-    return once_a_build(f"arditi {name} {second_reading}", lambda: run_design(name, solve))
+    return once_a_run(f"arditi {name} {second_reading}", lambda: run_design(name, solve))
 
 
 def study(name: str, *, second_reading: bool = False) -> pd.DataFrame:

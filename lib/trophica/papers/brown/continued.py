@@ -9,7 +9,7 @@ from trophica.papers.brown.starts import with_predators, without_predators
 from trophica.solvers.continuation.branch import Branch, branch
 from trophica.solvers.continuation.diagram import Diagram, diagram
 from trophica.solvers.continuation.locus import locus
-from trophica.sources import once_a_build
+from trophica.sources import once_a_run
 
 SUPPLIES = (1, 1e5)
 # Few enough predators that the chain is well short of cycling.
@@ -31,7 +31,7 @@ def first_hopf() -> pd.Series:
 def onset(feedback: str, kappa: float) -> Branch:
     """That Hopf point, followed as "gamma1" or "gamma2" rises to 100 (Fig. 6)."""
     m = FIGURES["6"].replace(kappa=kappa)
-    return once_a_build(
+    return once_a_run(
         f"brown-{feedback}-{kappa:g}",
         lambda: locus(m, first_hopf(), "rho", SUPPLIES, feedback, (0, 100)),
     )
@@ -41,6 +41,6 @@ def onset(feedback: str, kappa: float) -> Branch:
 def predators_added(figure: str) -> Diagram:
     """The diagram of Fig. "4a" or "4b", as the fixed predators rise from none."""
     m = FIGURES[figure].replace(P_f=0)
-    return once_a_build(
+    return once_a_run(
         f"brown-{figure}", lambda: diagram(m, "P_f", (0, 5), start=without_predators(m))
     )

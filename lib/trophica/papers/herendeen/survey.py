@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from trophica.core.errors import SolverError
 from trophica.papers.herendeen.models import LOST, Chain, coefficients, factors, tridiagonal
 from trophica.solvers.equilibria.stability import decays
-from trophica.sources import once_a_build
+from trophica.sources import once_a_run
 
 SHAPE = [f"{name}{level}" for name in "cqr" for level in (1, 2, 3)]
 # How long a pressed chain must keep its levels, to count as surviving.
@@ -50,7 +50,7 @@ def _random_chains(count: int, seed: int, most: float) -> pd.DataFrame:
         c, q, r = np.random.default_rng(seed).uniform(size=(count, 3, 3)).transpose(1, 0, 2)
         return survey(10 ** (2 * c - 1), most * q, most * r)
 
-    return once_a_build(f"herendeen-chains-{count}-{seed}-{most}", draw)
+    return once_a_run(f"herendeen-chains-{count}-{seed}-{most}", draw)
 
 
 def chain_of(row: pd.Series) -> Chain:
