@@ -1,4 +1,4 @@
-r"""A claim's text away from the page.
+r"""Formulas away from the site.
 
 Formulas are written as LaTeX between dollar signs, which the page typesets. `plain` turns them into
 a line of Unicode, and `spelled` replaces what a narrow encoding lacks:
@@ -6,9 +6,11 @@ a line of Unicode, and `spelled` replaces what a narrow encoding lacks:
 """
 
 import codecs
+import html
 import io
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import TextIO
 
 # Each symbol's LaTeX command, and its spelling in ASCII.
@@ -43,6 +45,7 @@ _COMMANDS = (
     | {name: symbol for symbol, (names, _) in _SYMBOLS.items() for name in names.split()}
     | {name: f"{name} " for name in ("log", "ln", "exp", "det", "min", "max", "lim")}
     | dict.fromkeys(("left", "right", "text", "mathrm", "mathbf", "operatorname", "!"), "")
+    | {"displaystyle": ""}
     | dict.fromkeys((",", ";", " ", "quad"), " ")
     | {"%": "%", "{": "{", "}": "}"}
 )
@@ -55,25 +58,44 @@ _ASCII = (
 )
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
+# Private characters stand for the tags of scripts, until the text around them has been escaped.
+_SCRIPTS = {"_": "\ue000\ue001", "^": "\ue002\ue003"}
+_TAGS = dict(enumerate(["<sub>", "</sub>", "<sup>", "</sup>"], start=0xE000))
+# Writes a subscript ("_") or a superscript ("^").
+_Script = Callable[[str, str], str]
 
 
 def plain(text: str) -> str:
     """`text` with each `$formula$` as a line of Unicode. An unknown command keeps its backslash."""
-
-    def formula(found: re.Match[str]) -> str:
-        tokens = re.findall(r"\\[A-Za-z]+|\\.|.", found[1], re.DOTALL)
-        line = " ".join(_group(tokens[::-1]).split())
-        return re.sub(r"(?<=\() | (?=\))|(?<=log|exp|det) (?=\()", "", line)
-
-    return re.sub(r"\$([^$]+)\$", formula, text)
+    return re.sub(r"\$([^$]+)\$", lambda found: _line(found[1], _typed), text)
 
 
-def _group(tokens: list[str]) -> str:
+def as_html(formula: str) -> str:
+    """A formula as a line of Unicode with <sub> and <sup>, for viewers that typeset nothing."""
+    return html.escape(_line(formula, _tagged), quote=False).translate(_TAGS)
+
+
+def _line(formula: str, script: _Script) -> str:
+    tokens = re.findall(r"\\[A-Za-z]+|\\.|.", formula, re.DOTALL)
+    line = " ".join(_group(tokens[::-1], script).split())
+    return re.sub(r"(?<=\() | (?=\))|(?<=log|exp|det) (?=\()", "", line)
+
+
+def _typed(mark: str, text: str) -> str:
+    return mark + (_bracketed(text, r"\w+") if mark == "_" else _bracketed(text))
+
+
+def _tagged(mark: str, text: str) -> str:
+    opening, closing = _SCRIPTS[mark]
+    return opening + text + closing
+
+
+def _group(tokens: list[str], script: _Script) -> str:
     """Reads up to the closing brace. The next token is the last of the list."""
     text = ""
     while tokens and tokens[-1] != "}":
         is_fraction = tokens[-1].endswith("frac")
-        item = _item(tokens)
+        item = _item(tokens, script)
         # a/b followed by c would read as a/(bc).
         ahead = "".join(tokens[::-1]).lstrip()
         is_factor = re.match(r"[\w(^]|\\(?!right|le\b|ge\b|leq|geq|approx|to\b|ne\b)", ahead)
@@ -82,31 +104,32 @@ def _group(tokens: list[str]) -> str:
     return text
 
 
-def _argument(tokens: list[str]) -> str:
+def _argument(tokens: list[str], script: _Script) -> str:
     while tokens[-1:] == [" "]:
         tokens.pop()
-    return _item(tokens).strip() if tokens else ""
+    return _item(tokens, script).strip() if tokens else ""
 
 
-def _item(tokens: list[str]) -> str:
+def _item(tokens: list[str], script: _Script) -> str:
     token = tokens.pop()
     name = token.removeprefix("\\")
     if token == "{":
-        return _group(tokens)
+        return _group(tokens, script)
     if token == "_":
-        index = _argument(tokens)
-        return index.translate(_LOWERED) if index.isdecimal() else "_" + _bracketed(index, r"\w+")
+        index = _argument(tokens, script)
+        return index.translate(_LOWERED) if index.isdecimal() else script(token, index)
     if token == "^":
-        power = _argument(tokens)
-        return power if power in ("*", "′") else f"^{_bracketed(power)}"
+        power = _argument(tokens, script)
+        return power if power in ("*", "′") else script(token, power)
     if token == name:
         return "−" if token == "-" else token
     if name in ("frac", "tfrac", "dfrac"):
-        return f"{_bracketed(_argument(tokens), '[^+−/]+')}/{_bracketed(_argument(tokens))}"
+        top, bottom = _argument(tokens, script), _argument(tokens, script)
+        return f"{_bracketed(top, '[^+−/]+')}/{_bracketed(bottom)}"
     if name == "sqrt":
-        return f"√({_argument(tokens)})"
+        return f"√({_argument(tokens, script)})"
     if name in _ACCENTS:
-        return _argument(tokens) + _ACCENTS[name]
+        return _argument(tokens, script) + _ACCENTS[name]
     return _COMMANDS.get(name, token)
 
 

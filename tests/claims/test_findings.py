@@ -86,7 +86,7 @@ def test_the_terminal_and_the_page_lead_with_what_matters(smith, capsys):
     for text in (capsys.readouterr().out, page):
         places = [text.index(part) for part in ("Prey peak", "The lag", "A digit", "No data")]
         assert places == sorted(places)
-    assert r"\(\gamma_1 &lt; 1\)" in page and "<b>" not in page
+    assert ">γ₁ &lt; 1</span>" in page and "<b>" not in page
     assert "All 5 claims" in page
 
 

@@ -23,7 +23,7 @@ def test_numbers_read_as_prose(shown, expected):
 def test_a_table_hides_round_off_and_escapes_text():
     shown = table(pd.DataFrame({"<b>": [1e-17, np.nan], "$x$": [True, "<i>"]}, index=["<u>", "b"]))
     assert "<td>0</td><td>yes</td>" in shown.html
-    assert r"\(x\)" in shown.html
+    assert ">x</span>" in shown.html
     assert not any(tag in shown.html for tag in ("<b>", "<i>", "<u>", "nan"))
 
 

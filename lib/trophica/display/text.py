@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from trophica.notation import as_html
+from trophica.sources import on_site
+
 _LABELS = re.compile(r"(?<![a-z])(year|yr|site|plot|id)(?![a-z])", re.I)
 _YEARS = (1900, 2100)
 
@@ -61,10 +64,20 @@ def percent(share: float, decimals: int = 0) -> Words:
 _MATHS = re.compile(r"\$([^$]+)\$(?!\d)")
 
 
+def maths_html(escaped: str) -> str:
+    """A formula, already escaped, for MathJax on the site and as Unicode anywhere else.
+
+    Colab and VS Code typeset nothing inside HTML. LaTeX that has no Unicode is left to MathJax.
+    """
+    if not on_site() and "\\" not in (line := as_html(html.unescape(escaped))):
+        return f'<span style="font-family: serif; font-style: italic">{line}</span>'
+    return rf'<span class="math">\({escaped}\)</span>'
+
+
 def inline_html(text: str) -> str:
     """Escape `text`, and turn its $maths$ and `code` into HTML."""
     escaped = re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text, quote=False))
-    typeset = _MATHS.sub(r'<span class="math">\\(\1\\)</span>', escaped)
+    typeset = _MATHS.sub(lambda found: maths_html(found[1]), escaped)
     # Jupyter's MathJax would pair the dollar signs that are left, unless each stands alone.
     return typeset.replace("$", "<span>$</span>")
 

@@ -11,7 +11,7 @@ from trophica.claims import claims_of, replication_of
 from trophica.claims.claim import VERDICTS, Claim
 from trophica.claims.finding import HEADINGS, Conclusion, Finding
 from trophica.claims.replication import Replication
-from trophica.display.text import Markup
+from trophica.display.text import Markup, maths_html
 from trophica.notation import plain
 from trophica.sources import ROOT, on_site
 
@@ -115,9 +115,9 @@ def _table(claims: Sequence[Claim]) -> str:
 
 
 def _typeset(text: str) -> str:
-    """A claim's text with its $formulas$ marked for MathJax, true minus signs and subscripts."""
+    """A claim's text with its $formulas$ typeset, true minus signs and subscripts."""
     parts = re.split(r"\$([^$]+)\$", html.escape(text, quote=False))
-    parts[1::2] = [rf'<span class="math">\({formula}\)</span>' for formula in parts[1::2]]
+    parts[1::2] = map(maths_html, parts[1::2])
     for i in range(0, len(parts), 2):
         words = re.sub(r"(?<![\w)])-(?=\d)|(?<=\d[eE])-", "−", parts[i])
         parts[i] = re.sub(r"\b([^\W\d_])_([^\W_]{1,3})\b", r"\1<sub>\2</sub>", words)
