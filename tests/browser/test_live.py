@@ -2,6 +2,8 @@
 
 import gzip
 import re
+import sys
+from unittest.mock import Mock
 
 import ipywidgets
 import numpy as np
@@ -10,6 +12,7 @@ import sympy
 
 from trophica import Model, diagram, live, model, simulate
 from trophica.book.written_model import written_model
+from trophica.browser.sandbox import Sandbox
 from trophica.browser.script import page_script
 from trophica.browser.spec import LIMITS
 from trophica.display import Slider
@@ -98,6 +101,15 @@ def test_a_notebook_stores_only_a_picture_and_fixed_text(grazing):
     bundle, _ = live(grazing, START, K=(1, 5))._repr_mimebundle_()
     del bundle["application/vnd.jupyter.widget-view+json"]
     assert set(bundle) == {"image/png", "text/plain"} and bundle["text/plain"] == "Live(grazing: K)"
+
+
+def test_colab_is_told_which_manager_shows_the_widget(grazing, monkeypatch):
+    colab = Mock(_widgets=Mock(_installed_url="manager.js"))
+    figure, menu = live(grazing, START), Sandbox({"A": {"a": lambda: live(grazing, START)}})
+    monkeypatch.setitem(sys.modules, "google.colab.output", colab)
+    for shown in (figure, menu):
+        view = shown._repr_mimebundle_()[1]["application/vnd.jupyter.widget-view+json"]
+        assert view == {"colab": {"custom_widget_manager": {"url": "manager.js"}}}
 
 
 def test_the_build_makes_no_widget_and_leaves_the_script_to_the_site(

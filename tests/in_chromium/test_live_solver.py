@@ -100,6 +100,18 @@ def test_what_cannot_be_solved_is_named(run, text, start, message):
         run(text, {"x": start})
 
 
+def test_pi_may_be_written_as_a_letter(run):
+    assert run("dx/dt = sin(π*t)", {"x": 0}, 1).x.iloc[-1] == pytest.approx(2 / np.pi)
+
+
+def test_a_constant_expression_has_a_value(page):
+    values = page.evaluate("['10^3', 'log(3)/log(2)', '−π'].map(trophica.evaluate)")
+    assert values == pytest.approx([1000, np.log2(3), -np.pi])
+    for text in ("", "x", "t", "1/0", "2 3"):
+        with pytest.raises(Error, match="Problem|Error"):
+            page.evaluate("text => trophica.evaluate(text)", text)
+
+
 def test_any_name_will_do(run):
     names = ["N", "S", "E", "I", "beta", "gamma", "exp", "constructor", "toString", "γ", "pi"]
     text = "\n".join(f"d{name}/dt = -valueOf*{name}*exp(0)" for name in names)

@@ -165,4 +165,7 @@ class LiveWidget(Live, anywidget.AnyWidget):
             "image/png": base64.b64encode(png(picture)).decode(),
             "text/plain": repr(self),
         }
-        return bundle, {"image/png": {"width": width_in_pixels(picture), "alt": self.spec["alt"]}}
+        # On Colab, anywidget's own metadata names the manager that can show the widget.
+        _, metadata = anywidget.AnyWidget._repr_mimebundle_(self) or ({}, {})
+        size = {"width": width_in_pixels(picture), "alt": self.spec["alt"]}
+        return bundle, metadata | {"image/png": size}

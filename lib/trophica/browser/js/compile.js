@@ -1,7 +1,7 @@
 // Lays formulas out as one list of operations on numbered slots, each shared part once.
 
 import { CODES, OPERATIONS } from "./operations.js";
-import { Problem } from "./parse.js";
+import { PI, Problem } from "./parse.js";
 
 /** @import { Formula, System } from "./parse.js" */
 /**
@@ -44,7 +44,7 @@ export function compile(system, formulas) {
   const time = input("t", 2);
   for (const name of system.parameters) known.set(name, input(name, 0));
   once("t", () => time);
-  once("pi", () => number(Math.PI));
+  for (const name of PI) once(name, () => number(Math.PI));
   const one = number(1);
 
   /** @param {string} op @param {string} text @param {number} a @param {number} b @returns {number} */

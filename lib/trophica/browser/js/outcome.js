@@ -1,7 +1,7 @@
 // From settings to everything that the panels draw.
 
 import { equilibria } from "./equilibria.js";
-import { namesIn, Problem, parseFormula, parseSystem } from "./parse.js";
+import { namesIn, PI, Problem, parseFormula, parseSystem, quoted } from "./parse.js";
 import { simulate } from "./simulate.js";
 import { Tape } from "./tape.js";
 
@@ -21,7 +21,7 @@ const SETTLING = 1e-7;
 export function prepare({ equations, parameters }, derived = {}) {
   const system = parseSystem(equations, Object.keys(parameters));
   system.parameters = Object.keys(parameters);
-  const known = [...system.states, ...system.parameters, "t", "pi"];
+  const known = [...system.states, ...system.parameters, "t", ...PI];
   const formulas = Object.entries(derived)
     .map(([name, text]) => ({ name, formula: parseFormula(text) }))
     .filter(
@@ -39,6 +39,15 @@ export function prepare({ equations, parameters }, derived = {}) {
         )
       : undefined,
   };
+}
+
+/** @param {string} text */
+export function evaluate(text) {
+  const none = { states: [], rates: [], terms: new Map(), parameters: [], given: new Map() };
+  const tape = new Tape(none, [parseFormula(text)]).set({});
+  const [value] = tape.evaluate(0, new Float64Array(), new Float64Array(1));
+  if (tape.usesTime || !Number.isFinite(value)) throw new Problem(`${quoted(text)} has no value.`);
+  return value;
 }
 
 /** @param {Settings} settings @returns {Change[]} */

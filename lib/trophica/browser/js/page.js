@@ -3,7 +3,7 @@
 import { button, html } from "./dom.js";
 import { Figure } from "./figure.js";
 import { readLink, writeLink } from "./link.js";
-import { equilibriaOf, outcome, prepare } from "./outcome.js";
+import { equilibriaOf, evaluate, outcome, prepare } from "./outcome.js";
 import { Problem } from "./parse.js";
 import { checked } from "./settings.js";
 
@@ -54,6 +54,24 @@ class Host {
     this.place.append(figure.element);
     Object.assign(this.element, { live: figure });
     figure.update(settings ?? spec.settings);
+    Object.defineProperties(figure, {
+      state: {
+        get: () =>
+          spec === this.specs[0] &&
+          JSON.stringify(figure.settings) === JSON.stringify(spec.settings)
+            ? null
+            : writeLink({ model: spec.name, place: 0, settings: figure.settings }).slice(1),
+      },
+      restore: {
+        value: (/** @type {string | null} */ state) => {
+          const link = state === null ? null : readLink(`#${state}`);
+          this.open(link?.model ?? "", link?.settings);
+        },
+      },
+    });
+    figure.element.addEventListener("live", () =>
+      this.element.dispatchEvent(new CustomEvent("live-change", { bubbles: true })),
+    );
     if (settings)
       figure.toolbar.reset.after(button("As in the link", () => figure.reset(settings)));
     if (this.specs.length > 1 || figure.edited) figure.toolbar.editor.open(true);
@@ -82,6 +100,8 @@ function follow() {
     // The link holds the equations too, so any figure can show it if its own has left the page.
     host = hostsOf(link.model)[link.place] ?? hostsOf(link.model)[0] ?? host;
     host.open(link.model, link.settings);
+    host.element.classList.add("live-linked");
+    host.element.dispatchEvent(new Event("live-link", { bubbles: true }));
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     host.figure?.attempt(() => {
@@ -108,8 +128,10 @@ function solved(settings) {
   return outcome(prepare(valid), valid);
 }
 
-/** For other scripts on the page. Each takes `Settings`, and throws an Error that says what is wrong. */
+/** For other scripts on the page. Each throws an Error that says what is wrong. */
 const trophica = {
+  /** The value of a formula that has no names but `pi`. @param {string} text */
+  evaluate,
   /** The even times as `t`, and a column for each state. @param {unknown} settings */
   simulate(settings) {
     const { course, states } = solved(settings);
@@ -130,7 +152,7 @@ const trophica = {
   },
 };
 
-Object.assign(window, { trophica });
+Object.assign(window, { trophica: Object.assign(Reflect.get(window, "trophica") ?? {}, trophica) });
 window.addEventListener("hashchange", follow);
 if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", wake);
 else wake();

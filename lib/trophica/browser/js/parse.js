@@ -31,6 +31,7 @@ const GIVEN = new RegExp(
   `^( *(${NAME})(?: *\\( *0 *\\))? *= *)([-−–]?${NUMBER})(?=[ \\t]*(?:#|$))`,
   "gmu",
 );
+export const PI = ["pi", "π"];
 const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
 
 /** @param {string} text */
@@ -158,7 +159,7 @@ export function parseFormula(source) {
 export const namesIn = (formula) => formula.filter((i) => i.op === "name").map((i) => i.text);
 
 /**
- * Any name that is neither a state nor a term is a parameter. `t` is time and `pi` is π, unless
+ * Any name that is neither a state nor a term is a parameter. `t` is time and `pi` and `π` are π, unless
  * they are among the `known` parameters.
  * @param {string} source @param {string[]} [known] @returns {System}
  */
@@ -189,7 +190,7 @@ export function parseSystem(source, known = []) {
     if (early) throw new Problem(`${name} uses ${early}, which must be defined above it.`);
     later.delete(name);
   }
-  const special = ["t", "pi"].filter((name) => !known.includes(name) && !given.has(name));
+  const special = ["t", ...PI].filter((name) => !known.includes(name) && !given.has(name));
   system.parameters = [...new Set([...terms.values(), ...rates].flatMap(namesIn))].filter(
     (name) => !states.includes(name) && !terms.has(name) && !special.includes(name),
   );
