@@ -11,7 +11,7 @@ import pytest
 import sympy
 
 from trophica import Model, diagram, live, model, simulate
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.browser.sandbox import Sandbox
 from trophica.browser.script import page_script
 from trophica.browser.spec import LIMITS
@@ -140,6 +140,6 @@ def test_the_script_is_small_and_runs_no_text_as_code():
 
 
 def test_a_pages_model_can_be_used_on_another(grazing):
-    assert written_model("continuation", "grazing").rates == grazing.rates
+    assert page_model("continuation", "grazing").rates == grazing.rates
     with pytest.raises(ValueError, match="Did you mean 'grazing'"):
-        written_model("continuation", "grazng")
+        page_model("continuation", "grazng")

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from trophica import live
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.browser.script import page_script
 from trophica.course.mystery import fieldwork
 from trophica.course.mystery.mystery import mystery
@@ -44,7 +44,7 @@ def computed():
 @pytest.fixture
 def truths(computed):
     if not computed:
-        computed.append(outcomes(written_model("synthesis", "chain")))
+        computed.append(outcomes(page_model("synthesis", "chain")))
     return computed[0]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from trophica import fit_trials, press
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.papers import herendeen
 from trophica.sources import DATA
 
@@ -12,7 +12,7 @@ from trophica.sources import DATA
 def test_the_lessons_tanks_are_the_fitted_response():
     rows = {"set": "Elliot_2005_i4"}
     fit = fit_trials(DATA / "feeding_trials" / "treatments.csv", where=rows).fits["hassell-varley"]
-    tanks = written_model("interference", "tanks")
+    tanks = page_model("interference", "tanks")
     assert [tanks.parameters[k] for k in "ah"] == pytest.approx(
         [fit.estimates[k] for k in "ah"], rel=0.02
     )

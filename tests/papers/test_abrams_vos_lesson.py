@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from trophica import equilibria
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.papers.abrams_vos import FoodChain
 from trophica.papers.abrams_vos.claims import CONCLUSIONS, theory
 
@@ -21,7 +21,7 @@ def rates(m, kept):
 
 
 def test_the_pond_is_the_papers_chain():
-    pond = written_model("abrams_vos", "pond")
+    pond = page_model("abrams_vos", "pond")
     assert pond.states == POND.states
     assert dict(pond.parameters).items() <= dict(POND.parameters).items()
     ours, theirs = rates(pond, pond.parameters), rates(POND, pond.parameters)
@@ -29,7 +29,7 @@ def test_the_pond_is_the_papers_chain():
 
 
 def test_the_lone_snail_adapts_as_those_in_the_pond_do():
-    snail = written_model("abrams_vos", "snail")
+    snail = page_model("abrams_vos", "snail")
     assert sympy.simplify(snail.rates[0] - rates(POND, snail.parameters)["C"]) == 0
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from trophica import simulate
 from trophica.assembly import Pool, assemble, plan, reference, sweep
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.papers.arditi import models as arditi
 from trophica.papers.arditi.claims import algorithm, discussion, simulations, theory
 from trophica.papers.arditi.claims.sampling import (
@@ -42,7 +42,7 @@ def pool_of(m):
 @pytest.mark.parametrize("name", ["island", "rivals"])
 @pytest.mark.parametrize("c", [-0.01, 0, 0.001, 0.02])
 def test_the_lessons_webs_are_the_engines(name, c):
-    m = written_model("arditi", name).replace(c=c)
+    m = page_model("arditi", name).replace(c=c)
     pool = pool_of(m)
     rates = reference.equations(pool.b, pool.a, pool.c, arditi.RULES["e"])
     for X in arditi.RULES["Q"] * np.random.default_rng(0).dirichlet([1, 1, 1], 20):
@@ -53,7 +53,7 @@ def test_the_lessons_webs_are_the_engines(name, c):
 
 
 def test_the_lessons_plant_is_the_papers_best():
-    p, best = written_model("arditi", "island").parameters, arditi.lone_plant.parameters
+    p, best = page_model("arditi", "island").parameters, arditi.lone_plant.parameters
     assert (p["a_1"], p["b_1"], p["c"]) == (best["a"], best["b"], best["c"])
 
 

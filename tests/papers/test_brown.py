@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from trophica import branch, diagram, equilibria, locus, press, simulate
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.papers.brown import (
     FIGURES,
     coexistence,
@@ -105,7 +105,7 @@ def test_fig3_and_fig4a_have_the_values_of_the_printed_formulas():
 
 @pytest.mark.parametrize(("name", "full"), [("soil", linear_chain), ("sated", soil_chain)])
 def test_the_lesson_writes_out_the_papers_model_with_unsaturated_help(name, full):
-    written = written_model("brown", name)
+    written = page_model("brown", name)
     off = {full.symbols["kappa"]: 0, full.symbols["gamma2"]: 0}
     assert written.states == full.states
     for ours, theirs in zip(written.rates, full.rates, strict=True):
@@ -116,7 +116,7 @@ def test_the_lesson_writes_out_the_papers_model_with_unsaturated_help(name, full
 
 
 def test_the_lessons_hump_is_the_equilibrium_under_fixed_predators():
-    helped = written_model("brown", "soil").replace(gamma1=13, rho=20.5)
+    helped = page_model("brown", "soil").replace(gamma1=13, rho=20.5)
     held = with_fixed_predator(helped, 0.1)
     found = equilibria(held, boundary=False)["C"].item()
     assert found == pytest.approx(0.5 * 20.5 / (1 + 6 * 0.1) - 9 / (1 + 13 * 0.1))

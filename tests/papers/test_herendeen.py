@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from trophica import SolverError, press
-from trophica.book.written_model import written_model
+from trophica.book.page_models import page_model
 from trophica.papers.herendeen import CASES, Chain, factors, survey
 from trophica.papers.herendeen.survey import chain_of, random_chains, survivors
 from trophica.sources import CACHE_VARIABLE
@@ -89,7 +89,7 @@ def test_the_pages_of_a_build_draw_the_same_chains_once(tmp_path, monkeypatch):
 
 
 def test_the_lesson_writes_out_the_folders_model():
-    lesson, folder = written_model("herendeen", "chain"), Chain().model
+    lesson, folder = page_model("herendeen", "chain"), Chain().model
     # The folder's catch is a power of the efficiency, whose last bit depends on the processor.
     same = {name: folder.parameters[name] for name in lesson.parameters}
     assert dict(lesson.parameters) == pytest.approx(same, rel=1e-14)

@@ -2,6 +2,7 @@
 
 import html
 import inspect
+import re
 import textwrap
 from collections.abc import Callable
 from types import ModuleType
@@ -38,7 +39,8 @@ def _entry(name: str, thing: Any) -> str:
 
 
 def _paragraph(text: str) -> str:
-    if text.startswith("    "):
+    if text.startswith(("    ", ">>> ")):
+        text = re.sub(r" +# doctest:.*", "", text)
         return f"<pre>{html.escape(textwrap.dedent(text), quote=False)}</pre>"
     if text.startswith("- "):
         items = (f"<li>{inline_html(item)}</li>" for item in text[2:].split("\n- "))

@@ -1,23 +1,22 @@
-"""A model that one of the book's pages writes out, for use on another."""
+"""The pages' models as release 9278460 had them, which its sandbox asks for by name.
+
+`written_model.txt` is their frozen copy, so that a lesson can be rewritten without breaking a
+notebook that a student has kept. Today's pages use `page_models`.
+"""
 
 import re
+from pathlib import Path
 from typing import Any
 
-import sympy
-
-from trophica.core import Model, model
-from trophica.core.errors import unknown_name
-from trophica.sources import ROOT
-
-_DEFINITION = re.compile(r"^@model\ndef (\w+)\(.*\n(?:\n*[ )].*\n)+", re.MULTILINE)
+from trophica.book.page_models import defined, definitions, page_model
+from trophica.core import Model
 
 
 def written_model(page: str, name: str, /, **names: Any) -> Model:
-    """The `@model` function of that name. Of its page it may use SymPy, and `names`."""
-    path = ROOT / "chapters" / f"{page}.md"
-    sources = {found[1]: found[0] for found in _DEFINITION.finditer(path.read_text("utf-8"))}
-    if name not in sources:
-        raise unknown_name(name, sources, f"model in {path.name}:")
-    scope: dict[str, Any] = {"model": model, "sympy": sympy, **names}
-    exec(sources[name], scope)
-    return scope[name]
+    """The `@model` function of that name: the released one, or else today's."""
+    text = Path(__file__).with_suffix(".txt").read_text("utf-8")
+    _, *parts = re.split(r"^# chapters/(\w+)\.md$", text, flags=re.MULTILINE)
+    frozen = definitions(dict(zip(parts[::2], parts[1::2], strict=True)).get(page, ""))
+    if name in frozen:
+        return defined(frozen[name], name, **names)
+    return page_model(page, name, **names)

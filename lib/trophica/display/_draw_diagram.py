@@ -38,10 +38,17 @@ def draw_diagram(
 ) -> Figure:
     """Draw what `diagram`, `branch`, `cycles` or `locus` returned, or a list of branches.
 
-    There is a panel for each state, or just one for `state`, in `ax` if that is given. A `locus` is
-    drawn in the plane of its two parameters. Equilibria with a negative state are left out, unless
-    the solver was told that it may be so, or `negative` is set, or there are no others. `log` puts
-    the states on a logarithmic axis.
+    - `result`: what to draw. A `locus` is drawn in the plane of its two parameters.
+    - `state`: the one state to draw. Otherwise each has a panel.
+    - `ax`: the panel to draw it in.
+    - `colour`: that of the equilibria.
+    - `negative`: also draw equilibria with a negative state. They are otherwise left out, unless
+      the solver was told that it may be so, or there are no others.
+    - `log`: put the states on a logarithmic axis.
+    - `legend`: say what the lines and marks mean.
+
+    >>> coexistence = branch(grazing, {"N": 1, "P": 1}, "K", (0.5, 12))
+    >>> drawn = draw_diagram(coexistence, "P")
     """
     curves = _curves(result)
     m, parameter = curves[0].model, curves[0].parameter

@@ -120,13 +120,18 @@ def explore(
 ) -> Explorer:
     """Sliders for the keyword arguments of `draw`, a function that returns a Matplotlib figure.
 
-        explore(draw, K=(0.5, 12), d=Slider("Predator death rate", [0.1, 0.2, 0.3]))
+    For a picture that only runs a model through time, use `live`. The static site stores a frame
+    for every combination of values, so keep those to a few dozen.
 
-    A slider is a `Slider`, a list of values, `(low, high)` for 11 values, or `(low, high, step)`.
-    Words show as buttons. For a picture that only runs a model through time, use `live`.
+    - `draw`: fix the axis limits in it, so that they hold still.
+    - `alt`, `caption`: as for `show`.
+    - `sliders`: each is a `Slider`, a list of values, `(low, high)` for 11 values, or
+      `(low, high, step)`, and starts at the argument's default. Words show as buttons.
 
-    Each starts at the argument's default. Fix the axis limits in `draw`, so that they hold still.
-    The static site stores a frame for every combination, so keep those to a few dozen.
+    >>> def draw(K=3.0):
+    ...     return simulate(grazing.replace(K=K), {"N": 1, "P": 1}).plot(ylim=(0, 12))
+    >>> explore(draw, K=Slider("Carrying capacity", [1, 3, 9]))
+    Explorer(Carrying capacity, K)
     """
     matched = controls(draw, sliders)
     alt = alt or f"A figure that changes with {' and '.join(c.label for c in matched)}."

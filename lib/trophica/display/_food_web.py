@@ -22,10 +22,16 @@ def food_web(
 ) -> None:
     """Draw `boxes`, each text at (x, y) in a colour, and `arrows` of (from, to, optional label).
 
-    A box is given as `{"hares": (0, 1, "orange")}`. A colour of None gives bare text, for a source
-    or a sink. Call it again with the same boxes to add arrows that `bend` or are `dashed`.
-    `drawings` puts a small picture to the left of a box, as in `{"hares": "rabbit"}`; an unknown
-    name lists those that there are.
+    - `ax`: the panel to draw in.
+    - `boxes`: as in `{"hares": (0, 1, "orange")}`. A colour of None gives bare text, for a source
+      or a sink.
+    - `arrows`: each runs between two of the boxes.
+    - `bend`, `dashed`: the look of the arrows. Call again with the same boxes to add other kinds.
+    - `drawings`: a small picture to the left of a box, as in `{"hares": "rabbit"}`. An unknown name
+      lists those that there are.
+
+    >>> figure, ax = plt.subplots()
+    >>> food_web(ax, {"grass": (0, 0, "green"), "hares": (0, 1, "orange")}, [("grass", "hares")])
     """
     drawn = {text.get_gid(): text for text in ax.texts}
     for name, (x, y, colour) in boxes.items():

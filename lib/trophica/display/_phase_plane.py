@@ -54,10 +54,17 @@ def phase_plane(
 ) -> Figure:
     """Draw a model of two states: its isoclines, its flow, and its equilibria by kind.
 
-    A path runs to `t_end` from each of the `starts`. The view holds every equilibrium and path,
-    unless `limits` gives a state's range, as in `{"N": (0, 5)}`. `labels` gives the axes' words, by
-    state. The states named in `negative` may be so. Where `equilibria` cannot vouch for its list,
-    the legend says so.
+    Where `equilibria` cannot vouch for its list, the legend says so.
+
+    - `m`: the model.
+    - `starts`, `t_end`: a path runs from each start until that time.
+    - `limits`: a state's range, as in `{"N": (0, 5)}`. Otherwise the view holds every equilibrium
+      and path.
+    - `labels`: the axes' words, by state.
+    - `negative`: the states that may be so.
+    - `ax`: the panel to draw in.
+
+    >>> drawn = phase_plane(grazing, {"N": 1, "P": 1}, labels={"N": "prey", "P": "predators"})
     """
     refuse_time(m, "phase_plane")
     if len(m.states) != 2:

@@ -39,8 +39,14 @@ def sign_grid(
 ) -> None:
     """Draw a table of numbers or written signs, labelled by its index and columns.
 
-    Numbers no larger than `zero` count as 0. Cells that are true in `outline` get a frame, and
-    `notes` go under the signs in small type. Both have the shape of `signs`.
+    - `ax`: the panel to draw in.
+    - `signs`, `title`: the table, and the words above it.
+    - `outline`: cells that are true here get a frame. It has the shape of `signs`.
+    - `notes`: words to go under the signs in small type, in the same shape.
+    - `zero`: numbers no larger than this count as 0.
+
+    >>> figure, ax = plt.subplots()
+    >>> sign_grid(ax, press(grazing, equilibria(grazing).iloc[-1]), "Raise a parameter")
     """
     cells = signs.map(sign_of, zero=zero).to_numpy()
     framed = np.zeros(cells.shape, bool) if outline is None else np.asarray(outline, dtype=bool)

@@ -47,8 +47,15 @@ def caption_html(caption: str) -> str:
 def show(figure: Figure, *, alt: str, caption: str = "", stack: bool = True) -> None:
     """Display a figure, with `alt` text for those who cannot see it. `caption` may hold LaTeX.
 
-    On a phone the site draws it narrower, with its panels stacked. With `stack=False` it keeps its
-    shape there, and scrolls sideways.
+    - `figure`: a Matplotlib figure, which is closed.
+    - `alt`: what it shows, in a sentence.
+    - `caption`: the words beneath it.
+    - `stack`: on a phone the site draws it narrower, with its panels stacked. If False, it keeps
+      its shape there, and scrolls sideways.
+
+    >>> ax = simulate(grazing, {"N": 1, "P": 1}).plot()
+    >>> show(ax.figure, alt="Prey and predators settle down.")  # doctest: +ELLIPSIS
+    {'image/png': ...
     """
     plt.close(figure)
     width = width_in_pixels(figure)
@@ -87,7 +94,12 @@ def webp_address(figure: Figure, *, fitted: bool = False) -> str:
 
 
 def notice(ax: Axes, text: str) -> None:
-    """Say in the middle of a panel why it has nothing, or not everything, to show."""
+    """Say in the middle of a panel why it has nothing, or not everything, to show.
+
+    - `ax`, `text`: the panel, and the reason.
+
+    >>> notice(plt.subplots()[1], "The predators die out")
+    """
     box = {"boxstyle": "round,pad=0.5", "facecolor": "white", "edgecolor": COLOURS["accent"]}
     place: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center"}
     ax.text(0.5, 0.5, text, color=COLOURS["accent"], bbox=box, zorder=20, in_layout=False, **place)
@@ -96,7 +108,10 @@ def notice(ax: Axes, text: str) -> None:
 def label_lines(ax: Axes, gap: float = 0.075) -> None:
     """Name each labelled line at its right end, in its colour. Set the axis limits first.
 
-    Names that would collide are moved apart, to `gap` of the panel's height.
+    - `ax`: the panel.
+    - `gap`: names that would collide are moved apart, to this share of the panel's height.
+
+    >>> label_lines(simulate(grazing, {"N": 1, "P": 1}).plot(legend=False))
     """
     ax.get_ylim()  # This settles any pending autoscaling.
     to_panel = ax.transData + ax.transAxes.inverted()

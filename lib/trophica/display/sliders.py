@@ -18,9 +18,12 @@ from trophica.display.text import num
 class Slider:
     """A `label` in words, the `values` to choose from, and a `symbol` in plain Unicode.
 
-    The values are numbers, or words, which show as a row of buttons. The symbol defaults to the
-    argument's name; "" shows none. The slider starts at the default of the drawing function's
-    argument. For `live` it is continuous, from the least of the values to the greatest.
+    - `label`: what the slider sets, in words.
+    - `values`: numbers, or words, which show as a row of buttons. The slider starts at the default
+      of the drawing function's argument. For `live` it is continuous, from least to greatest.
+    - `symbol`: the argument's name unless given. "" shows none.
+
+    >>> capacity = Slider("Carrying capacity", (0.5, 12))
     """
 
     label: str

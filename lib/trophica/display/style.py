@@ -20,7 +20,10 @@ LEVELS = tuple(COLOURS[level] for level in ("producer", "herbivore", "carnivore"
 
 
 def use_style() -> None:
-    """Give all later figures the book's style."""
+    """Give all later figures the book's style.
+
+    >>> use_style()
+    """
     mpl.rcParams.update(
         {
             "figure.figsize": (7.2, 3.2),

@@ -41,7 +41,11 @@ class Markup:
 def num(value: float, spec: str = "") -> Words:
     """A number with a true minus sign and its power of ten written out.
 
-    Without a format `spec`, a count is given in full and anything else to three digits.
+    - `value`: the number.
+    - `spec`: its format. Without one, a count is given in full and anything else to three digits.
+
+    >>> num(-0.00001234), num(16500), num(2 / 3, ".1f")
+    (−1.23×10⁻⁵, 16,500, 0.7)
     """
     spec = spec or (",d" if isinstance(value, numbers.Integral) else ".3g")
     text = format(value + 0, spec)
@@ -56,7 +60,13 @@ def num(value: float, spec: str = "") -> Words:
 
 
 def percent(share: float, decimals: int = 0) -> Words:
-    """A share as a percentage: 0.39 as 39%."""
+    """A share as a percentage: 0.39 as 39%.
+
+    - `share`, `decimals`: the share, and how many decimals to give.
+
+    >>> percent(0.744, 1)
+    74.4%
+    """
     return num(share, f",.{decimals}%")
 
 
@@ -93,6 +103,15 @@ def table(
 
     Text may hold LaTeX between dollar signs. Missing values are left blank, and sizes below 10⁻¹²
     show as 0, so that rounding errors do not differ between machines.
+
+    - `data`: a table, or one column.
+    - `formats`: a spec as for `num`, or one for each named column.
+    - `caption`: the words above it.
+    - `index`: whether to show the rows' labels.
+
+    >>> table(pd.DataFrame({"N": [6 / 7]}), ".2f", index=False)
+       N
+    0.86
     """
     frame = data.to_frame() if isinstance(data, pd.Series) else data
     cells = pd.DataFrame(index=frame.index)
