@@ -11,34 +11,35 @@ import re
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent
-_IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./(\w+)\.js";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "([\w./]+/)(\w+)\.js";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|class|function) (\w+))", re.MULTILINE)
 # Comments that begin a line, and indentation. No string in the modules spans lines.
 _UNNEEDED = re.compile(r"^\s*(?://.*\n|/\*(?s:.*?)\*/\s*)?", re.MULTILINE)
 
 
-def _compact(name: str) -> str:
-    return _UNNEEDED.sub("", (_FOLDER / name).read_text(encoding="utf-8"))
+def _compact(path: Path) -> str:
+    return _UNNEEDED.sub("", path.read_text(encoding="utf-8"))
 
 
-def _gather(name: str, modules: dict[str, str]) -> None:
-    source = _compact(f"js/{name}.js")
-    for _, needed in _IMPORT.findall(source):
+def _gather(path: Path, modules: dict[str, str]) -> None:
+    source = _compact(path)
+    for _, folder, needed in _IMPORT.findall(source):
         if needed not in modules:
-            _gather(needed, modules)
+            _gather(path.parent / folder / f"{needed}.js", modules)
     exported = ", ".join(_EXPORT.findall(source))
-    body = _EXPORT.sub("", _IMPORT.sub(r"const \1 = $\2;", source))
-    modules[name] = f"const ${name} = (() => {{\n{body}return {{ {exported} }};\n}})();\n"
+    body = _EXPORT.sub("", _IMPORT.sub(r"const \1 = $\3;", source))
+    modules[path.stem] = f"const ${path.stem} = (() => {{\n{body}return {{ {exported} }};\n}})();\n"
 
 
-def _bundle(entry: str) -> str:
+def bundle(entry: Path) -> str:
+    """The module at `entry` and all that it imports, of which no two may share a file name."""
     modules: dict[str, str] = {}
     _gather(entry, modules)
     return "".join(modules.values())
 
 
 def style() -> str:
-    return _compact("live.css")
+    return _compact(_FOLDER / "live.css")
 
 
 @functools.cache
@@ -47,9 +48,10 @@ def page_script() -> str:
     sheet = (
         f'Object.assign(document.createElement("style"), {{textContent: {json.dumps(style())}}})'
     )
-    return f'(() => {{\n"use strict";\ndocument.head.append({sheet});\n{_bundle("page")}}})();\n'
+    page = bundle(_FOLDER / "js" / "page.js")
+    return f'(() => {{\n"use strict";\ndocument.head.append({sheet});\n{page}}})();\n'
 
 
 @functools.cache
 def widget_module() -> str:
-    return f"{_bundle('widget')}export default {{ render: $widget.render }};\n"
+    return f"{bundle(_FOLDER / 'js' / 'widget.js')}export default {{ render: $widget.render }};\n"
