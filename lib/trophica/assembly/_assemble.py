@@ -145,12 +145,22 @@ def assemble(
 ) -> Community:
     """Colonise bare soil from `pool`, by the algorithm of Section 4.1.
 
-    Colonists come at random, as `seed` decides, from the absent species that would find food. Or
-    give `arrivals`, a sequence of (time, species): these land whether or not they have food,
-    and `seed` is not used.
-    With `trajectory`, the state after every step is kept. Further keywords are those of `Rules`.
+    Colonists come at random, from the absent species that would find food.
+
+    - `pool`: the species that can come, as a `Pool`.
+    - `seed`: decides who comes, and when. Without it, a fresh one is drawn, and kept in the result.
+    - `arrivals`: a sequence of (time, species), in place of random colonists. These land whether or
+      not they have food, and `seed` is not used.
+    - `trajectory`: keep the state after every step.
+    - `rules`: further keywords, which are those of `Rules`.
 
     Look at the result's `status`: a run that spends its step budget is returned, so marked.
+
+    >>> from trophica.assembly import Pool, assemble
+    >>> plant = Pool.from_arrays(b=[0, 0.5], a=[[0, 0.01], [0, 0]])
+    >>> community = assemble(plant, arrivals=[(0, 1)])
+    >>> community.status, community.abundance.round().tolist()
+    ('settled', [50.0, 950.0])
     """
     if not isinstance(pool, Pool):
         raise ValueError(f"pool must be a Pool, not {type(pool).__name__}")

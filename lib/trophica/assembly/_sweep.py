@@ -33,16 +33,27 @@ def sweep(
 ) -> pd.DataFrame:
     """Assemble `runs` communities from each of `pools` random pools in every cell of `grid`.
 
-    `grid` maps names to values, and every combination is a cell; or it lists the cells, as
-    mappings or as the rows of a DataFrame. The names are those of `Pool.random` and `Rules`.
-    Further keywords set one of them for the whole sweep.
+    - `grid`: a mapping from names to values, of which every combination is a cell; or a list of the
+      cells, as mappings or as the rows of a DataFrame. The names are those of `Pool.random` and
+      `Rules`.
+    - `out`: a folder. Runs are written there as they finish, and the table ends up in its runs.csv.
+      Repeating the call resumes an unfinished sweep.
+    - `runs`: how many communities to assemble from each pool.
+    - `pools`: how many pools to draw in each cell.
+    - `seed`: decides every pool and every run.
+    - `workers`: how many threads to use, by default one for each core. On a cluster, it limits our
+      share of the workers.
+    - `scheduler`: the address of a Dask cluster to run on.
+    - `progress`: show a progress bar.
+    - `fixed`: further keywords, each of which sets one name of the grid's kind for the whole sweep.
 
-    The result has a row a run, in the order of the grid, and depends on `seed` but not on where
-    the runs were made. That is on `workers` threads (by default one for each core), or on the
-    Dask cluster at the address `scheduler`, of which `workers` limits our share.
+    The result has a row a run, in the order of the grid. It does not depend on where the runs were
+    made.
 
-    With `out`, runs are written to that folder as they finish and the table ends up in its
-    runs.csv. Repeating the call resumes an unfinished sweep.
+    >>> from trophica.assembly import sweep
+    >>> runs = sweep({"c": [0, 1]}, runs=2, S=8, progress=False)
+    >>> runs[["c", "run"]].to_numpy().tolist()
+    [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
     """
     plan = make_plan(grid, runs, pools, seed, fixed)
     if out is not None:
@@ -75,7 +86,14 @@ def sweep(
 def read_sweep(out: str | os.PathLike, *, partial: bool = False) -> pd.DataFrame:
     """The runs stored in the folder `out`, with the sweep's settings in `.attrs["settings"]`.
 
-    An unfinished sweep is an error, unless `partial` asks for the runs that it has so far.
+    - `out`: the folder that `sweep` wrote.
+    - `partial`: give the runs that an unfinished sweep has so far. Otherwise it is an error.
+
+    >>> from trophica.assembly import read_sweep, sweep
+    >>> runs = sweep({"c": [0, 1]}, "two_cells", runs=2, S=8, seed=7, progress=False)
+    >>> stored = read_sweep("two_cells")
+    >>> stored.equals(runs), stored.attrs["settings"]["seed"]
+    (True, 7)
     """
     out = _folder(out)
     plan = folder.read_plan(out)

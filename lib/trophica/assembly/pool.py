@@ -20,6 +20,11 @@ class Pool:
 
     b[i] is the mortality of i, a[i, j] the rate at which j attacks i, and c[i, j, k] the rheagogy
     of k on that link (Eqs. 2 and 6).
+
+    >>> from trophica.assembly import Pool
+    >>> pool = Pool.random(S=8, seed=1)
+    >>> pool.level.tolist()
+    [0, 1, 1, 2, 2, 3, 3, 4, 4]
     """
 
     _source: Source
@@ -37,9 +42,12 @@ class Pool:
     ) -> "Pool":
         """A pool drawn as in Section 4.2, with S/4 species on each of four levels, plants first.
 
-        An animal eats each species of the level below with probability C_t, and a plant takes up
-        nutrient with probability C_soil. Each species modifies each link with probability C_r, by
-        an amount between -c and c.
+        - `S`: the number of species, a multiple of 4.
+        - `C_t`: the chance that an animal eats a given species of the level below.
+        - `c`: the largest rheagogy. Each is drawn between -c and c.
+        - `C_r`: the chance that a given species modifies a given link.
+        - `seed`: decides the pool. Without it, a fresh one is drawn.
+        - `C_soil`: the chance that a plant takes up nutrient.
 
         Coefficients are computed from the seed when a run needs them, so a pool of any size costs
         nothing to make. Pools that share a seed and S share their random numbers: raising C_t or
@@ -59,7 +67,11 @@ class Pool:
 
     @classmethod
     def from_arrays(cls, b: ArrayLike, a: ArrayLike, c: ArrayLike | None = None) -> "Pool":
-        """A pool of your own, with index 0 for the soil. Leave out c for no rheagogies.
+        """A pool of your own, with index 0 for the soil.
+
+        - `b`: the mortalities, starting with the soil's 0.
+        - `a`: the attack rates. a[i, j] is for j eating i.
+        - `c`: the rheagogies. c[i, j, k] is that of k on that link. Leave it out for none.
 
         A plant is a species with a[0, j] > 0. Omnivory and any number of levels are allowed.
         """

@@ -14,19 +14,23 @@ from trophica.core.errors import unknown_name
 class Rules:
     """What `assemble` and `sweep` take as further keywords. Defaults are those of Section 4.
 
-    - Q: the nutrient in the system, all of it in the soil at first.
-    - e: the share of what an animal eats that it keeps.
-    - X_init: the abundance of a colonist, which is taken from the soil.
-    - extinct_below: a species is removed at the moment it falls below this.
-    - P: the chance of a colonist after each time unit. The first comes at time 0.
-    - t_invasions: the last time at which a random colonist can come.
-    - t_max: the time at which a run ends if it has not settled.
-    - at_equilibrium: if not 0, this many colonists come instead, each when the web has settled or
+    - `Q`: the nutrient in the system, all of it in the soil at first.
+    - `e`: the share of what an animal eats that it keeps.
+    - `X_init`: the abundance of a colonist, which is taken from the soil.
+    - `extinct_below`: a species is removed at the moment it falls below this.
+    - `P`: the chance of a colonist after each time unit. The first comes at time 0.
+    - `t_invasions`: the last time at which a random colonist can come.
+    - `t_max`: the time at which a run ends if it has not settled.
+    - `at_equilibrium`: if not 0, this many colonists come instead, each when the web has settled or
       has had t_max to do so (Fig. 2).
-    - settled_below: the web has settled when no species changes by this fraction in a time unit.
+    - `settled_below`: the web has settled when no species changes by this fraction in a time unit.
       The paper states no test.
-    - rtol: the relative error allowed in a step.
-    - max_steps: the budget of a whole run, rejected steps included.
+    - `rtol`: the relative error allowed in a step.
+    - `max_steps`: the budget of a whole run, rejected steps included.
+
+    >>> from trophica.assembly import Pool, Rules, assemble
+    >>> assemble(Pool.random(S=8, seed=1), seed=1, Q=500).rules == Rules(Q=500)
+    True
     """
 
     Q: float = 1000.0

@@ -190,19 +190,26 @@ def fit_gradient(
     result has `best`, `table`, `fits`, `sites`, `warnings`, `notes`, and `m` with its `estimate`,
     `low` and `high`.
 
-    `source` is a DataFrame or the path of a CSV, TSV or xlsx file, of up to 50 MB and 100,000
-    sites. Its columns are site, L, D and P, with a row for each replicate or for each site. A
-    site's row may add standard errors (L_se, …), or standard deviations (L_sd, …) with their n.
-    In a long table, one column names the three levels and another holds the `value`. `columns`
-    maps any of these to other names: `{"L": "litterfall"}`.
+    - `source`: a DataFrame, or the path of a CSV, TSV or xlsx file of up to 50 MB and 100,000
+      sites. Its columns are site, L, D and P, with a row for each replicate or for each site. A
+      site's row may add standard errors (L_se, …), or standard deviations (L_sd, …) with their n.
+      In a long table, one column names the three levels and another holds the `value`.
+    - `columns`: other names for any of these, as in `{"L": "litterfall"}`.
+    - `scatter`: let the true D vary from site to site beyond its measurement error.
+    - `exact_L`: L was set, or has no error.
+    - `where`: the rows to use, as in `"year=2019"` or `["site!=B", "depth<5"]`.
+    - `missing`: codes for a missing value, as in `[9999, "nd"]`.
+    - `sheet`: the worksheet that holds the table, if several could.
+    - `decimal`: the decimal mark, "." or ",", if the file leaves it open.
+    - `encoding`: the code page of a file that is not Unicode, such as "cp1250".
 
     Variances from a known number of replicates are pooled across sites. With no errors at all,
-    they are estimated from the scatter. `exact_L=True` says that L has none. `scatter=True` lets
-    the true D vary from site to site beyond its measurement error.
+    they are estimated from the scatter.
 
-    `where` chooses rows, as in `"year=2019"` or `["site!=B", "depth<5"]`. `missing` lists codes
-    for a missing value, as in `[9999, "nd"]`. `sheet`, `decimal` and `encoding` settle what a
-    file leaves open.
+    >>> sites = pd.DataFrame({"L": [1, 2, 4, 8], "D": [11, 19, 42, 79], "P": [2, 4.2, 7.9, 16]})
+    >>> ranking = fit_gradient(sites.assign(L_se=0.1, D_se=2, P_se=0.3))
+    >>> ranking.best, round(ranking.m.estimate, 1)
+    ('ratio-dependent', 1.0)
     """
     reading = Reading(columns or {}, where, missing, sheet, decimal, encoding)
     survey = read_gradient(source, reading, exact_L)

@@ -58,13 +58,13 @@ def read_gradient(source: Source, reading: Reading | None = None, exact_L: bool 
                 table.notes.append(f"Rows of other levels were left out: {', '.join(others[:10])}.")
         else:
             chosen = dict.fromkeys(VARIABLES, records.values)
-            records.doubt_last_row(VARIABLES)
+            records.warn_of_total_row(VARIABLES)
         parts = []
         for v, rows in chosen.items():
             role = "value" if is_long else v
             if rows[role].isna().all():
                 raise ValueError(f"{records.at(0, role)}: no row has a value of {names[v]}")
-            records.doubt_strays(rows[role])
+            records.warn_of_outliers(rows[role])
             exact = exact_L and v == "L"
             summarise = _given_errors if has_errors else _from_replicates
             part = summarise(records, rows, role, v, exact).reindex(sites)

@@ -118,8 +118,8 @@ def _usable_rows(records: Records, replaced: bool) -> pd.DataFrame:
             "{} eaten is more than the prey offered. If eaten prey were replaced, use --replaced",
         )
     for role in _NEEDED:
-        records.doubt_strays(rows[role])
-    records.doubt_last_row(_NEEDED)
+        records.warn_of_outliers(rows[role])
+    records.warn_of_total_row(_NEEDED)
     if "n" in rows:
         table.notes.append(
             "Each row was taken as the mean of n trials. That leaves a constant in ℓ and AICc "

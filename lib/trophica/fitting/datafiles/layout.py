@@ -1,4 +1,8 @@
-"""Line the rows below a header up with it, and refuse those whose cells may have slipped."""
+"""Match each row's fields to the header's columns.
+
+A ragged row, which has more or fewer fields than the header, is refused if its values may have
+shifted into the wrong columns. Comments and footnotes are skipped.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from trophica.fitting.datafiles.header import Table
 from trophica.fitting.datafiles.numerals import is_number, is_word, text_of
 from trophica.fitting.datafiles.sheets import Row
 
-# The habits of a file, such as how many cells a row has, are learnt from this many rows.
+# A file's dialect, such as how many fields a row has, is sniffed from this many rows.
 _SAMPLE = 1000
 
 
@@ -49,46 +53,75 @@ def _may_hold_a_split_number(cells: Sequence[str], usual: int) -> bool:
     return len(cells) > usual and is_number(cells[usual]) and halves
 
 
-def aligned_rows(table: Table) -> Iterator[Row]:
-    """Each row of data, with its number. Remarks are passed over, with a note."""
-    is_text = bool(table.sheet.delimiter)
-    places, width = list(table.places.values()), len(table.header)
+class _Dialect(NamedTuple):
+    """What the first rows of a delimited file show about how to take a ragged one."""
+
+    # The commonest number of fields in a row.
+    usual: int
+    # A trailing delimiter is harmless, unless a field split in two could explain it.
+    allows_trailing_delimiter: bool
+    # Where every other row ends in an unused number, one short row may have lost any field.
+    short_row_is_shifted: bool
+    # Where most rows omit their last fields, a row with one split in two still fits the header.
+    may_hide_a_split_field: bool
+
+
+def _sniff(table: Table) -> _Dialect:
+    last_used, width = max(table.places.values()), len(table.header)
     sample = [cells for _, cells in table.peek(_SAMPLE) if len(cells) > 1]
     lengths = Counter(map(len, sample))
-    # A delimiter after the last cell is harmless, unless a cell split in two could explain it.
-    has_errors = any(role.endswith("_se") for role in table.places)
-    padded = len(lengths) == 1 or (has_errors and max(places) == width - 1)
-    # Where every other row ends in a number that is not used, one short row may have lost any cell.
-    ends = [is_number(cells[-1]) for cells in sample if len(cells) == width]
-    ragged = sum(len(cells) < width for cells in sample)
-    slipped = max(places) < width - 1 and ragged == 1 and len(ends) > 1 and all(ends)
-    # Where most rows omit their last cells, a row with one split in two still fits the header.
     usual = max(lengths, key=lengths.__getitem__, default=width)
-    roomy = table.sheet.delimiter == "," and max(places) < usual < width
+    has_errors = any(role.endswith("_se") for role in table.places)
+    ends_in_number = [is_number(cells[-1]) for cells in sample if len(cells) == width]
+    has_one_short_row = sum(len(cells) < width for cells in sample) == 1
+    others_end_in_numbers = len(ends_in_number) > 1 and all(ends_in_number)
+    return _Dialect(
+        usual,
+        allows_trailing_delimiter=len(lengths) == 1 or (has_errors and last_used == width - 1),
+        short_row_is_shifted=has_one_short_row and others_end_in_numbers and last_used < width - 1,
+        may_hide_a_split_field=table.sheet.delimiter == "," and last_used < usual < width,
+    )
 
-    remark: Row | None = None
-    short, previous = [], None
+
+def _without_comments(table: Table) -> Iterator[Row]:
+    """The rows that are not blank, less comments (after #) and footnotes (below the table)."""
+    places = sorted(table.places.values())
+    footnote, previous = None, None
     for number, cells in (row for row in table.sheet.rows if any(map(text_of, row[1]))):
         # The table may start some columns in from the edge.
-        start = next((i for i, cell in enumerate(cells[: min(places) + 1]) if text_of(cell)), 0)
+        start = next((i for i, cell in enumerate(cells[: places[0] + 1]) if text_of(cell)), 0)
         first = text_of(cells[start])
         after_gap = isinstance(previous, int) and isinstance(number, int) and number > previous + 1
         previous = number
-        is_marked = first.startswith(("#", "```"))
-        if (is_marked or remark or (after_gap and not is_number(first))) and not any(
-            map(is_number if is_marked else text_of, cells[start + 1 :])
+        is_comment = first.startswith(("#", "```"))
+        if (is_comment or footnote or (after_gap and not is_number(first))) and not any(
+            map(is_number if is_comment else text_of, cells[start + 1 :])
         ):
             table.notes.append(f"Row {number} was taken as a remark, not as data: {first[:40]!r}.")
-            remark = remark or (None if is_marked else (number, cells))
-            continue
-        if remark:
-            second = table.name(sorted(places)[1])
-            raise ValueError(f"row {remark[0]}, column {second}: the value is missing")
-        if is_text and roomy and _may_hold_a_split_number(cells, usual):
-            raise _unclear(table, number, f"{len(cells)} cells where most rows have {usual}")
-        if is_text and len(cells) != width:
-            spilled = len(cells) > width and (not padded or any(map(text_of, cells[width:])))
-            if spilled or (slipped and 1 < len(cells) < width) or table.sheet.delimiter == " ":
+            footnote = footnote or (None if is_comment else number)
+        elif footnote:  # Data follow it, so it was a row with its values missing.
+            raise ValueError(
+                f"row {footnote}, column {table.name(places[1])}: the value is missing"
+            )
+        else:
+            yield number, cells
+
+
+def aligned_rows(table: Table) -> Iterator[Row]:
+    """Each row of data, with its number, padded with blanks to the width of the header."""
+    delimiter, width, dialect = table.sheet.delimiter, len(table.header), _sniff(table)
+    short = []
+    for number, cells in _without_comments(table):
+        if dialect.may_hide_a_split_field and _may_hold_a_split_number(cells, dialect.usual):
+            raise _unclear(
+                table, number, f"{len(cells)} cells where most rows have {dialect.usual}"
+            )
+        if delimiter and len(cells) != width:
+            is_too_long = len(cells) > width and (
+                not dialect.allows_trailing_delimiter or any(map(text_of, cells[width:]))
+            )
+            is_shifted = dialect.short_row_is_shifted and 1 < len(cells) < width
+            if is_too_long or is_shifted or delimiter == " ":
                 raise _unclear(table, number, f"{len(cells)} cells for {width} columns")
             if len(cells) < width and any(table.header[len(cells) - width :]):
                 short.append(number)

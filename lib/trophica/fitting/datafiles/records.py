@@ -29,8 +29,8 @@ from trophica.fitting.datafiles.summaries import refuse_summaries, sums_the_rest
 
 # 99, 999.9 and the like are taken for codes if they are this many times any other value.
 _CODE_STANDS_OUT = 2.0
-# Any value is doubted if it is this many times the next largest.
-_STRAY_STANDS_OUT = 30.0
+# Any value is an outlier if it is this many times the next largest.
+_OUTLIER_STANDS_OUT = 30.0
 # So many cells of one column are named in warnings.
 _MOST_NAMED = 5
 
@@ -56,13 +56,13 @@ class Records:
             said = why.replace("{}", f"{self.values.loc[record, role]:g}")
             raise ValueError(f"{self.at(record, role)}: {said}")
 
-    def doubt_strays(self, column: pd.Series) -> None:
-        """Warn of values that look like codes for a missing one, or like a slip of the finger."""
+    def warn_of_outliers(self, column: pd.Series) -> None:
+        """Warn of values that look like sentinel codes for a missing one, or like typing errors."""
         distinct = np.unique(column.dropna())[::-1]
         for value, below in zip(distinct[:2], distinct[1:], strict=False):
             is_nines = re.fullmatch(r"99+(\.9+)?", f"{value:.12g}")
             is_alone = value == distinct[0] and column.count() > 4 and len(distinct) > 3
-            factor = _CODE_STANDS_OUT if is_nines else _STRAY_STANDS_OUT if is_alone else np.inf
+            factor = _CODE_STANDS_OUT if is_nines else _OUTLIER_STANDS_OUT if is_alone else np.inf
             if below > 0 and value > factor * below:
                 for i in column.index[column == value][:_MOST_NAMED]:
                     self.table.warnings.append(
@@ -71,7 +71,7 @@ class Records:
                         f"value, declare it with --missing {value:.12g}."
                     )
 
-    def doubt_last_row(self, roles: Sequence[str]) -> None:
+    def warn_of_total_row(self, roles: Sequence[str]) -> None:
         """Warn of a total or a mean that no word marks as one."""
         if what := sums_the_rest(self.values[list(roles)].to_numpy()):
             self.table.warnings.append(

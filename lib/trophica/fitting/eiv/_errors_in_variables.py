@@ -59,22 +59,30 @@ def errors_in_variables(
 ) -> Fit:
     """Fit a relation by maximum likelihood when every variable is measured with error.
 
-    `data` has a row a site and, for each variable `x`, the columns `x` and `x_se`. Errors are
-    Gaussian and independent.
+    Errors are Gaussian and independent. The search starts from the relation's own parameters, and
+    again from an ordinary regression. The best optimum wins.
+
+    - `relation`: what the theory says of the true values, written with `@relation`.
+    - `data`: a row a site and, for each variable `x`, the columns `x` and `x_se`.
+    - `start`: values that replace the relation's own as the start. Give a list to try just those.
+    - `hold`: parameters to fix, with their values.
+    - `search`: how many random starts to add around the first, the same ones on every run.
+    - `scatter`: a predicted variable whose true value also varies from site to site, by a
+      log-normal factor. The SD of its logarithm is estimated as the parameter `scatter`, along
+      with the mean and SD of each free variable across sites. The likelihood is then marginal, and
+      cannot be compared with that of a fit without scatter: compare with `hold={"scatter": 0}`.
 
     The result has `.estimates`, `.standard_errors`, `.aic`, and `.nll`, the negative log likelihood
     ℓ. `.interval(name)` is a profile interval, `.predict(x=...)` the fitted curve, `.fitted` the
     sites' estimated true values, and `.jackknife()` the estimates with sites left out in turn.
 
-    The search starts from the relation's own parameters, and again from an ordinary regression.
-    `start` overrides the former; give a list to try just those. `search` adds that many random
-    starts around the first, the same ones on every run. The best optimum wins. `hold` fixes
-    parameters at given values.
-
-    `scatter` names a predicted variable whose true value also varies from site to site, by a
-    log-normal factor. The SD of its logarithm is estimated as the parameter `scatter`, along with
-    the mean and SD of each free variable across sites. The likelihood is then marginal, and
-    cannot be compared with that of a fit without scatter: compare with `hold={"scatter": 0}`.
+    >>> @relation
+    ... def line(x, *, intercept=0.0, slope=1.0):
+    ...     return {"y": intercept + slope * x}
+    >>> sites = pd.DataFrame({"x": [1, 2, 3, 4], "y": [3.1, 4.8, 7.2, 8.9]})
+    >>> fit = errors_in_variables(line, sites.assign(x_se=0.1, y_se=0.2))
+    >>> print(round(fit.estimates["slope"], 2), np.round(fit.interval("slope"), 2))
+    1.98 [1.75 2.25]
     """
     if not isinstance(relation, Relation):
         raise ValueError("the first argument must be a function decorated with @relation")

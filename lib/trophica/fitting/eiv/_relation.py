@@ -104,23 +104,27 @@ def relation(
 ) -> Any:
     """Turn a function into a `Relation` that `errors_in_variables` can fit.
 
-    Positional arguments are variables. Keyword-only ones are parameters, and their defaults
-    are where the search starts. The function is called once, on SymPy symbols, and returns
-    either a dict of the other variables, or one or more expressions that equal zero::
+    - `function`: its positional arguments are variables. Keyword-only ones are parameters, and
+      their defaults are where the search starts. It is called once, on SymPy symbols, and returns
+      either a dict of the other variables, or one or more expressions that equal zero.
+    - `positive`: the names of what the theory needs to be above zero. The search is free to leave
+      that region, and an estimate outside it is flagged as inadmissible.
+    - `log_scale`: parameters and free variables whose logarithm is searched, which keeps them
+      positive. It suits the factor and the base of a power law.
 
-        @relation
-        def line(x, *, intercept=0.0, slope=1.0):
-            return {"y": intercept + slope * x}
+    In a fit with scatter, a free variable named in either list is taken to be log-normal across
+    sites, and any other to be normal.
 
-        @relation(positive=["r"])
-        def circle(x, y, *, r=1.0):
-            return x**2 + y**2 - r**2
-
-    `positive` names what the theory needs to be above zero. The search is free to leave that
-    region, and an estimate outside it is flagged as inadmissible. `log_scale` names parameters
-    and free variables whose logarithm is searched, which keeps them positive; it suits the
-    factor and the base of a power law. In a fit with scatter, a free variable named in either
-    list is taken to be log-normal across sites, and any other to be normal.
+    >>> @relation
+    ... def line(x, *, intercept=0.0, slope=1.0):
+    ...     return {"y": intercept + slope * x}
+    >>> line
+    line: y = intercept + slope*x
+    >>> @relation(positive=["r"])
+    ... def circle(x, y, *, r=1.0):
+    ...     return x**2 + y**2 - r**2
+    >>> circle
+    circle: 0 = -r**2 + x**2 + y**2
     """
     if function is None:
         return partial(relation, positive=positive, log_scale=log_scale)

@@ -37,7 +37,7 @@ _CONVERGED = {"ftol": 1e-11, "xtol": 1e-13, "gtol": 1e-7}
 _EVALUATIONS_A_PARAMETER = 100
 # Where the relation has no value, the search is shown residuals this many times the best so far.
 _REPELLING = 1e3
-# A fall in χ² above this means that some site found another dip, so θ must be fitted again.
+# A fall in χ² above this means that some site found another local minimum, so θ is refitted.
 _SITE_MOVED, _MOST_REFITS = 1e-7, 10
 
 

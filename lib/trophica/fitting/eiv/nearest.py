@@ -32,8 +32,8 @@ _USUAL_STEPS = 5
 # Picking out the sites that still move costs about as much as stepping this many more.
 _COST_OF_PICKING = 200
 
-# The search for a second dip looks at so many points, and at more where d² is above _FAR_OFF.
-_COARSE_TICKS, _FINE_TICKS = 7, 65
+# The grid search for a second minimum has so many points, and more where d² is above _FAR_OFF.
+_COARSE_POINTS, _FINE_POINTS = 7, 65
 # With two predicted variables, one site in twenty lies this far from the right curve by chance.
 _FAR_OFF = 6.0
 # The fine search takes this many sites at a time, which bounds its memory.
@@ -88,9 +88,9 @@ def _look(curve: Surface, t: Array, theta: Array, measured: Measured) -> _Footin
     residual, tangent = (z.value - measured.seen) * measured.weight, z.slope * measured.weight
     gradient = np.einsum("vn,kvn->kn", residual, tangent)[:, None]
     straight = inner(tangent, tangent)
-    bend = np.einsum("vn,jkvn->jkn", residual * measured.weight, z.bend)
-    uphill = solve(straight + bend, gradient)
-    # Beyond the centre of a bend, H is not positive and Newton would climb. Without the bend
+    curvature = np.einsum("vn,jkvn->jkn", residual * measured.weight, z.hessian)
+    uphill = solve(straight + curvature, gradient)
+    # Beyond the centre of curvature, H is not positive and Newton would climb. Without that term
     # (Gauss–Newton), the step always leads down.
     if np.isnan(uphill).any():
         uphill = np.where(np.isnan(uphill), solve(straight, gradient), uphill)
@@ -100,7 +100,7 @@ def _look(curve: Surface, t: Array, theta: Array, measured: Measured) -> _Footin
 
 
 def descend(curve: Surface, t: Array, theta: Array, measured: Measured) -> Nearest:
-    """Go downhill from t by Newton's method, to the bottom of the dip that t is in.
+    """Go downhill from t by Newton's method, to the local minimum whose basin t is in.
 
     Each site takes its own share of the step, its `reach`, which is cut when a step fails.
     """
@@ -133,40 +133,40 @@ def other_basins(
     """`found` from `descend`, improved where a far part of a bent curve passes nearer.
 
     A nearer point cannot differ from a measurement by more than the present distance, which
-    bounds the search. Each free variable is scanned over that range for a second dip, and more
+    bounds the search. Each free variable is scanned over that range for a second minimum, and more
     finely at the sites that lie far off. `logs` says which of t are logarithms.
     """
-    found = _scan(curve, found, theta, measured, logs, _COARSE_TICKS)
+    found = _scan(curve, found, theta, measured, logs, _COARSE_POINTS)
     far = np.flatnonzero(found.distance > _FAR_OFF)
     for first in range(0, len(far), _SITES_AT_ONCE):
         s = far[first : first + _SITES_AT_ONCE]
-        found.put(s, _scan(curve, found.at(s), theta, measured.at(s), logs, _FINE_TICKS))
+        found.put(s, _scan(curve, found.at(s), theta, measured.at(s), logs, _FINE_POINTS))
     return found
 
 
 def _scan(
-    curve: Surface, found: Nearest, theta: Array, measured: Measured, logs: list[bool], ticks: int
+    curve: Surface, found: Nearest, theta: Array, measured: Measured, logs: list[bool], points: int
 ) -> Nearest:
     found, (seen, weight) = Nearest(found.distance.copy(), found.t.copy()), measured
     for j, is_log in enumerate(logs):
         width = np.sqrt(found.distance) / weight[j]
-        line = seen[j] + np.linspace(-1, 1, ticks)[:, None] * width
+        line = seen[j] + np.linspace(-1, 1, points)[:, None] * width
         if is_log:
             line = np.log(np.maximum(line, _NEAR_ZERO * width))
-        t = np.repeat(found.t[:, None], ticks, axis=1)
+        t = np.repeat(found.t[:, None], points, axis=1)
         t[j] = line
         misfit = (curve.values(t, theta) - seen[:, None]) * weight[:, None]
         # fmin turns NaN, where the curve has no value, into infinity.
         distance = np.fmin(np.einsum("vgn,vgn->gn", misfit, misfit), np.inf)
-        # Without a second dip, d² rises with every tick away from the present point. So a tick
+        # Without a second minimum, d² rises at every grid point away from the present one. So one
         # is worth a descent if d² falls toward it going outward, or if it is nearer outright.
         rise, promising = np.diff(distance, axis=0), distance < found.distance
         promising[1:] |= (line[:-1] > found.t[j]) & (rise < 0)
         promising[:-1] |= (line[1:] < found.t[j]) & (rise > 0)
-        dips = np.where(promising, distance, np.inf)
-        s = np.flatnonzero(dips.min(axis=0) < np.inf)
+        candidates = np.where(promising, distance, np.inf)
+        s = np.flatnonzero(candidates.min(axis=0) < np.inf)
         if s.size:
-            other = descend(curve, t[:, dips[:, s].argmin(axis=0), s], theta, measured.at(s))
+            other = descend(curve, t[:, candidates[:, s].argmin(axis=0), s], theta, measured.at(s))
             nearer = np.flatnonzero(other.distance < found.distance[s])
             found.put(s[nearer], other.at(nearer))
     return found

@@ -38,7 +38,7 @@ _LEAST_START = 0.3
 # A parameter with less information than the first has none. A direction with less than the
 # second, among parameters scaled to 1, is stretched no further.
 _NO_INFORMATION, _FLATTEST = 1e-200, 1e-12
-# Where ℓ has no value, the search is shown a bowl this steep, which sends it back.
+# Where ℓ has no value, the search is shown a quadratic penalty this steep, which sends it back.
 _REPELLING = 1e3
 # Each run of L-BFGS-B is short, since its directions go stale and are then found afresh.
 _ONE_RUN = {"gtol": 1e-4, "ftol": 1e-14, "maxfun": 80, "maxls": 8, "maxcor": 20}
@@ -191,8 +191,12 @@ class Scatter(Measurement):
 
         directions = self._whitening(theta, best.t, free)
         nll, centre = objective(origin)
-        bend = np.array([objective(_NUDGE * y)[1] - centre for y in np.eye(len(origin))]) / _NUDGE
-        values, vectors = np.linalg.eigh(np.nan_to_num((bend + bend.T) / 2, posinf=0, neginf=0))
+        hessian = (
+            np.array([objective(_NUDGE * y)[1] - centre for y in np.eye(len(origin))]) / _NUDGE
+        )
+        values, vectors = np.linalg.eigh(
+            np.nan_to_num((hessian + hessian.T) / 2, posinf=0, neginf=0)
+        )
         # Where quadrature error hides the curvature, the expected one, 1, stands in for it.
         axes = directions @ vectors / np.sqrt(np.where(values > 0, values, 1))
         covariance = np.zeros((len(theta), len(theta)))

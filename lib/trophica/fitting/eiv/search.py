@@ -1,6 +1,6 @@
 """Where the search for the parameters starts, and which of its ends is the answer.
 
-Any descent can stop in a lesser dip. This one has a further trap: a rising line cannot turn into a
+Any descent can stop in a local minimum. Here is a further trap: a rising line cannot turn into a
 falling one by way of the vertical, where its slope is infinite, so from a start on the wrong side
 it climbs for ever. Ordinary regression has no such wall, and though it is biased it has the right
 sign. So it makes a good second start. See "The search" in the appendix on regression.

@@ -12,11 +12,11 @@ from trophica.core import Array
 
 
 class Local(NamedTuple):
-    """z near one t: its value, ∂z/∂tⱼ as `slope[j]`, and ∂²z/∂tⱼ∂tₖ as `bend[j, k]`."""
+    """z near one t: its value, ∂z/∂tⱼ as `slope[j]`, and ∂²z/∂tⱼ∂tₖ as `hessian[j, k]`."""
 
     value: Array
     slope: Array
-    bend: Array
+    hessian: Array
 
 
 class Surface:

@@ -215,14 +215,25 @@ def fit_trials(
     `treatments`, `warnings`, and `m` with its `estimate`, `low` and `high`. That 95% interval
     follows the likelihood, and is widened where the counts vary more than chance allows.
 
-    `source` is a DataFrame or the path of a CSV, TSV or xlsx file. It has a row a trial, with the
-    `prey` at the start, the `predators`, the number `eaten` by them all and, if it varies, the
-    `time`. Or it has a row a treatment, with the mean as `eaten`, the number `n` of trials, and
-    their sample `variance` or `sd`. That gives the same estimates, ΔAICc and interval.
+    - `source`: a DataFrame, or the path of a CSV, TSV or xlsx file. It has a row a trial, with the
+      `prey` at the start, the `predators`, the number `eaten` by them all and, if it varies, the
+      `time`. Or it has a row a treatment, with the mean as `eaten`, the number `n` of trials, and
+      their sample `variance` or `sd`. That gives the same estimates, ΔAICc and interval.
+    - `replaced`: whether eaten prey were replaced. If so, counts are Poisson, as are a parasitoid's
+      eggs if it cannot tell used hosts from fresh ones. If not, they are binomial about Rogers's
+      depletion curve.
+    - `columns`: other names for the columns, as in `{"eaten": "killed"}`.
+    - `where`: the rows to use, as in `"instar=4"` or `["tank!=B", "prey<100"]`.
+    - `missing`: codes for a missing value, as in `[9999, "nd"]`.
+    - `sheet`: the worksheet that holds the table, if several could.
+    - `decimal`: the decimal mark, "." or ",", if the file leaves it open.
+    - `encoding`: the code page of a file that is not Unicode, such as "cp1250".
 
-    If eaten prey were `replaced`, counts are Poisson. So they are for a parasitoid's eggs, if it
-    cannot tell used hosts from fresh ones. With `replaced=False` they are binomial about Rogers's
-    depletion curve. The other arguments are those of `fit_gradient`.
+    >>> trials = pd.DataFrame({"prey": [10, 20, 40, 80] * 3, "predators": np.repeat([1, 2, 4], 4),
+    ...                        "eaten": [8, 15, 21, 32, 9, 16, 30, 43, 10, 18, 32, 58]})
+    >>> ranking = fit_trials(trials, replaced=True)
+    >>> ranking.best, round(ranking.m.estimate, 1)
+    ('ratio-dependent', 1.0)
     """
     if not isinstance(replaced, bool | np.bool_):
         raise ValueError(f"replaced must be True or False, not {replaced!r}")
