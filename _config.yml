@@ -34,7 +34,3 @@ sphinx:
       navbar_persistent: []
       home_page_in_toc: true
       extra_footer: Text CC BY 4.0, code MIT.
-    # MathJax's menu would fetch parts that the site does not carry.
-    mathjax3_config:
-      options:
-        enableMenu: false

@@ -4,6 +4,7 @@ nbval compares code cells only. This has it check the prose's {eval} too, in the
 """
 
 import contextlib
+import gc
 import os
 
 import pytest
@@ -12,10 +13,14 @@ from nbval.plugin import IPyNbFile
 from trophica.course.notebooks.markup import EVAL, stored_values
 from trophica.sources import sharing_results
 
+# SymPy and Matplotlib make objects by the million, and Python looks for garbage after each 700.
+COLLECT_AFTER = 100_000
+
 
 def pytest_configure(config):
     # The workers fill the cores already, and idle threads of BLAS would spin.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    gc.set_threshold(COLLECT_AFTER)
     stack = contextlib.ExitStack()
     stack.enter_context(sharing_results())
     config.add_cleanup(stack.close)

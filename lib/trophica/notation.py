@@ -59,7 +59,7 @@ _ASCII = (
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 # Private characters stand for the tags of scripts, until the text around them has been escaped.
-_SCRIPTS = {"_": "\ue000\ue001", "^": "\ue002\ue003"}
+_SCRIPTS = {"_": ("\ue000", "\ue001"), "^": ("\ue002", "\ue003")}
 _TAGS = dict(enumerate(["<sub>", "</sub>", "<sup>", "</sup>"], start=0xE000))
 # Writes a subscript ("_") or a superscript ("^").
 _Script = Callable[[str, str], str]

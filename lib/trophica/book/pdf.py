@@ -43,6 +43,9 @@ def print_site(site: Path, pdf: Path, browser: str) -> None:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=browser).new_page(color_scheme="light")
         page.goto(first.as_uri())
+        if not page.evaluate("Boolean(window.MathJax)"):  # The first page may have no maths.
+            page.add_script_tag(url=(site / "_static" / "maths.js").as_uri())
+        page.wait_for_function("MathJax.startup.promise !== undefined")
         page.evaluate(_GATHER, [path.read_text(encoding="utf-8") for path in rest])
         page.pdf(
             path=pdf,
