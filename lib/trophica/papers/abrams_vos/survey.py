@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from trophica.core import Model
+from trophica.core import Array, Model
 from trophica.core.checks import finite
 from trophica.core.errors import unknown_name
 from trophica.papers.abrams_vos.models import MORTALITIES, FoodChain
@@ -63,7 +63,7 @@ class Portrait:
     @property
     def model(self) -> Model:
         """Eqs. 1a–d with the parameters that put this chain at `AT_REST`."""
-        return _flexible().replace(**_parameters(self))
+        return _flexible().replace(**parameters_of(self))
 
 
 @functools.cache
@@ -91,7 +91,7 @@ def _check(portraits: pd.DataFrame) -> None:
             raise ValueError(f"{name} must be {wanted}, not {values[~valid].iloc[0]:g}.")
 
 
-def _parameters(p: Any) -> dict[str, Any]:
+def parameters_of(p: Any) -> dict[str, Any]:
     """The parameters of `FLEXIBLE` that balance every budget, for one portrait or a table."""
     gain = p.birth * (1 - p.fullness)  # b′, which the costs of extra effort must match
     eaten, rest = p.birth * p.predation, p.birth * (1 - p.predation)
@@ -123,6 +123,12 @@ def random_portraits(count: int, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame(drawn | {name: 10 ** rng.uniform(-1, 1, count) for name in _RATES})
 
 
+def jacobians(portraits: pd.DataFrame) -> Array:
+    """Each chain's Jacobian at rest, with the chains along the last axis."""
+    values = dict(_flexible().parameters) | parameters_of(portraits)
+    return _flexible().jacobian(np.ones((4, 1)), np.array(np.broadcast_arrays(*values.values())))
+
+
 def responses(portraits: pd.DataFrame) -> pd.DataFrame:
     """Table 1 evaluated for many chains at once.
 
@@ -130,9 +136,7 @@ def responses(portraits: pd.DataFrame) -> pd.DataFrame:
     and the twelve responses: `P_d3` is ∂P/∂d₃. The paper's results are for `stable and W <= 0`.
     """
     _check(portraits)
-    m, given = _flexible(), _parameters(portraits)
-    p = np.array(np.broadcast_arrays(*(dict(m.parameters) | given).values()))
-    J = m.jacobian(np.ones((4, 1)), p)
+    given, J = parameters_of(portraits), jacobians(portraits)
     local = {"f'": J[0, 0], "b'": J[1, 0], "gamma'": -J[1, 1], "alpha'": -J[2, 2], "E": given["E"]}
     local |= {"s": given["S0"], "s'": given["S1"]} | AT_REST
     # W comes from b″ and not from J, whose rounding error would give a flat fitness a sign.

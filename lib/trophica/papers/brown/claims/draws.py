@@ -12,7 +12,7 @@ from trophica.core.boundary import Mask
 
 COUNT = 4000
 # Each is drawn evenly on a log scale. `surplus` is β₁ρ/ν, so the consumer can always live alone.
-_RANGES = {
+RANGES = {
     "nu": (0.1, 20),
     "alpha": (1, 10),
     "mu": (0.5, 5),
@@ -31,7 +31,7 @@ class Draws:
 
     def __init__(self, m: Model, **fixed: Any) -> None:
         random = np.random.default_rng(2004)
-        drawn = {k: a * (b / a) ** random.random(COUNT) for k, (a, b) in _RANGES.items()}
+        drawn = {k: a * (b / a) ** random.random(COUNT) for k, (a, b) in RANGES.items()}
         drawn["rho"] = drawn["surplus"] * drawn["nu"] / drawn["beta1"]
         self.m, self.values = m, drawn | {k: np.full(COUNT, v) for k, v in fixed.items()}
 
