@@ -30,7 +30,16 @@ class Model:
 
     Make one with `@model`, or with `Model.from_rates` when the number of states is not fixed.
     `.states` are the states' names, and `.rates` their rates of change as SymPy formulas. To give a
-    solver other parameters, pass it `m.replace(K=4)`.
+    solver other parameters, pass it `m.replace(K=4)`. `sympy.latex(m)` gives the typeset equations.
+
+    - `name`, `doc`: the name and the docstring of the function that it was made from.
+    - `states`: the states' names, in order.
+    - `rates`: a formula for each state.
+
+    >>> grazing.states
+    ('N', 'P')
+    >>> grazing.replace(K=4).parameters["K"]
+    4.0
     """
 
     name: str
@@ -177,7 +186,11 @@ class Model:
         return "\n  ".join([f"{self.name}({values})", *lines])
 
     def _repr_latex_(self) -> str:
-        return f"$${equations(self.states, self.rates)}$$"
+        return f"$${self._latex()}$$"
+
+    def _latex(self, printer: object = None) -> str:
+        """What `sympy.latex` asks an object for."""
+        return equations(self.states, self.rates)
 
 
 def model(function: Callable[..., Any]) -> Model:
@@ -188,9 +201,13 @@ def model(function: Callable[..., Any]) -> Model:
     `sympy.Piecewise` in place of `numpy.exp`, `max` and `if`. A keyword-only `t` with no value is
     time.
 
-        @model
-        def logistic(N, *, r=1.0, K=10.0):
-            return r * N * (1 - N / K)
+    - `function`: returns a rate for each state, in the order of its arguments.
+
+    >>> @model
+    ... def logistic(N, *, r=1.0, K=10.0):
+    ...     return r * N * (1 - N / K)
+    >>> logistic.rhs([5.0]).tolist()
+    [2.5]
     """
     rates, parameters = trace(function)
     return Model.from_rates(rates, parameters, function.__name__, function.__doc__ or "")

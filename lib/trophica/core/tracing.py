@@ -1,9 +1,8 @@
 """Run a user's function once on symbols, and explain what cannot work that way."""
 
-import ast
 import inspect
 import re
-import textwrap
+import traceback
 import warnings
 from collections.abc import Callable, Collection
 from typing import Any
@@ -11,13 +10,18 @@ from typing import Any
 import numpy as np
 import sympy
 
-_NO_BRANCHES = (
-    "cannot use `if`, `max` or `min` on a state or parameter, because it runs once, on symbols. "
-    "Write sympy.Max(a, b), sympy.Min(a, b) or sympy.Piecewise((a, N > 1), (b, True))."
+from trophica.core import decided_once
+
+_INTERPOLATION = (
+    "runs on symbols, which NumPy and SciPy cannot interpolate. For straight lines between "
+    "measurements, write sympy.interpolating_spline(1, t, days, values), and keep the run within "
+    "those days. For a long record, make the quantity a parameter T, and give `simulate` "
+    'changes={day: {"T": value} for day, value in zip(days, values)}.'
 )
+_NO_LOOK_UP = f"runs on symbols, which cannot pick an entry from a table. {decided_once.LOOK_UP}"
 # What to write instead, by the words of the TypeError that Python or SymPy raises.
 _ADVICE = {
-    r"truth value": _NO_BRANCHES,
+    r"truth value": decided_once.NO_BRANCHES,
     r"for [&|]:": "joins conditions that each need brackets, as in (t > 5) & (t < 6).",
     r"for \^:": "uses ^, which is not a power in Python. Write N**2.",
     r"operand.*'((Strict)?(Greater|Less)Than|And|Or)'": (
@@ -27,10 +31,7 @@ _ADVICE = {
     r"symbols to int|round symbolic": (
         "runs on symbols, which `int` and `round` cannot take. Write sympy.floor."
     ),
-    r"indices must be integers": (
-        "runs on symbols, which cannot pick an entry from a list. Write sympy.Piecewise, or give "
-        "`simulate` its `changes`."
-    ),
+    r"indices must be integers": _NO_LOOK_UP,
 }
 
 
@@ -88,16 +89,34 @@ def call_on_symbols(
     function: Callable[..., Any], variables: Collection[str], parameters: Collection[str]
 ) -> Any:
     """What `function` returns for symbols, or a ValueError that says how to rewrite it."""
-    _check_equalities(function, {*variables, *parameters})
+    doubts = list(decided_once.fixed_tests(function, {*variables, *parameters}))
+    generators = decided_once.generator_states(function)
     try:
-        return function(*map(symbol, variables), **{key: symbol(key) for key in parameters})
-    except TypeError as error:
-        if advice := _advice(str(error)):
+        result = function(*map(symbol, variables), **{key: symbol(key) for key in parameters})
+    except (TypeError, ValueError, LookupError) as error:
+        if advice := _advice(error):
             raise ValueError(f"{function.__name__} {advice}") from error
         raise
+    drew = generators != decided_once.generator_states(function)
+    if drew or decided_once.makes_generator(function):
+        doubts.append(decided_once.DRAW)
+    for doubt in doubts:
+        warnings.warn(f"In {function.__name__}, {doubt}", stacklevel=4)
+    return result
 
 
-def _advice(message: str) -> str | None:
+def _advice(error: Exception) -> str | None:
+    frames = traceback.extract_tb(error.__traceback__)
+    if any(
+        re.search(r"numpy.* interp$|scipy.interpolate", f"{f.filename} {f.name}") for f in frames
+    ):
+        return _INTERPOLATION
+    message = str(error)
+    if isinstance(error, LookupError):
+        on_symbol = error.args and isinstance(error.args[0], sympy.Basic)
+        return _NO_LOOK_UP if on_symbol or "only integers" in message else None
+    if not isinstance(error, TypeError):
+        return None
     for pattern, advice in _ADVICE.items():
         if re.search(pattern, message):
             return advice
@@ -109,48 +128,3 @@ def _advice(message: str) -> str | None:
             f"Write SymPy's instead, such as sympy.{call}."
         )
     return None
-
-
-def _check_equalities(function: Callable[..., Any], symbolic: set[str]) -> None:
-    """Refuse `if N == 0` and `if N`, which on a symbol silently take one branch.
-
-    So does `N == 0` in a Piecewise. That gets a warning, for it may be a harmless guard on 0/0.
-    """
-    try:
-        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
-    except (OSError, SyntaxError):
-        return
-
-    def is_symbolic(node: ast.AST) -> bool:
-        match node:
-            case ast.Name():
-                return node.id in symbolic
-            case ast.Compare(ops=[ast.Eq() | ast.NotEq()]) | ast.BinOp() | ast.UnaryOp():
-                return any(map(is_symbolic, ast.iter_child_nodes(node)))
-            case ast.BoolOp():
-                return any(map(is_symbolic, node.values))
-        return False
-
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Assign) and is_symbolic(node.value):
-            symbolic |= {target.id for target in node.targets if isinstance(target, ast.Name)}
-        if isinstance(node, ast.If | ast.IfExp) and is_symbolic(node.test):
-            raise ValueError(f"{function.__name__} {_NO_BRANCHES}")
-
-    def is_fixed(node: ast.AST) -> bool:
-        match node:
-            case ast.Compare(ops=[ast.Eq() | ast.NotEq()], comparators=[right]):
-                # Two bare names may be told apart on purpose, as in a sum over the other species.
-                is_number = any(isinstance(side, ast.Constant) for side in (node.left, right))
-                names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-                return is_number and bool(names & (symbolic - local))
-        return False
-
-    loops = (node.target for node in ast.walk(tree) if isinstance(node, ast.comprehension))
-    local = {each.id for loop in loops for each in ast.walk(loop) if isinstance(each, ast.Name)}
-    for node in filter(is_fixed, ast.walk(tree)):
-        warnings.warn(
-            f"In {function.__name__}, `{ast.unparse(node)}` is decided once, on symbols, and takes "
-            "no account of any value. Write sympy.Eq(a, b) for a == b, or sympy.Ne(a, b).",
-            stacklevel=5,
-        )

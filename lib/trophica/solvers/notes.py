@@ -7,7 +7,11 @@ import pandas as pd
 
 
 class NotedTable(pd.DataFrame):
-    """A DataFrame that prints its `attrs["notes"]`. Tables derived from it are plain ones."""
+    """A DataFrame that prints its `attrs["notes"]`, as does any table selected from it."""
+
+    @property
+    def _constructor(self) -> type["NotedTable"]:
+        return NotedTable
 
     def __repr__(self) -> str:
         notes = [f"Note: {note}" for note in self.attrs.get("notes", [])]

@@ -5,6 +5,7 @@ J is the Jacobian. The appendix chapters/press.md derives this and shows where i
 """
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from trophica.core.boundary import Mask, can_turn_negative, has_corners, in_word
 from trophica.core.errors import SolverError
 from trophica.core.slopes import from_above, jacobian, values_around
 from trophica.solvers.equilibria.refine import flows, refine
-from trophica.solvers.equilibria.stability import has_jacobian, is_singular, rare_states
+from trophica.solvers.equilibria.stability import grows, has_jacobian, is_singular, rare_states
 from trophica.solvers.equilibria.totals import conserved, held
 from trophica.solvers.notes import noted
 from trophica.solvers.tolerances import BALANCE
@@ -22,20 +23,29 @@ from trophica.solvers.tolerances import BALANCE
 # The two sides of a corner agree if their responses differ by less than this share. They are
 # taken a little way apart, so even a smooth model's differ by about 1e-9.
 _AGREEMENT = 1e-6
+# An equilibrium is far from the guess if they differ by this share of the larger in some state: a
+# factor of two. Where one of them is zero, it is by the second share of the largest state.
+_FAR, _FAR_FROM_ZERO = 0.5, 0.1
 
 
 def press(m: Model, at: State, *, relative: bool = False) -> pd.DataFrame:
     """d(equilibrium)/d(parameter) = −J⁻¹ ∂f/∂p, a row for each state, a column for each parameter.
 
-    `at` is first refined to the nearby equilibrium, which is kept in the result's
-    `attrs["equilibrium"]`. That equilibrium need not be stable. If the model conserves totals,
-    they keep the values that they have in `at`, and a parameter that would break one has no column.
-    With `relative`, the entries are elasticities: the percentage change of the state for one per
-    cent of the parameter. An absent state then has no row. Notes beneath the table, which are also
-    in `attrs["notes"]`, name whatever is left out.
+    - `m`: the model.
+    - `at`: a state at or near an equilibrium. It is first refined, and the equilibrium is kept in
+      the result's `attrs["equilibrium"]`. If the model conserves totals, they keep the values that
+      they have in `at`, and a parameter that would break one has no column.
+    - `relative`: give elasticities, the percentage change of the state for one per cent of the
+      parameter. An absent state then has no row.
+
+    Notes beneath the table, which are also in `attrs["notes"]`, name whatever is left out. They
+    also say if the equilibrium is unstable, or far from `at`.
 
     Raises SolverError if there is no equilibrium near `at`, or if it has no derivative, as at a
     fold, a branch point or a corner.
+
+    >>> press(grazing, {"N": 1, "P": 1})["d"].round(2).to_dict()
+    {'N': 4.08, 'P': -0.49}
     """
     refuse_time(m, "press")
     guess = m.vector(at)
@@ -55,7 +65,7 @@ def press(m: Model, at: State, *, relative: bool = False) -> pd.DataFrame:
     if relative:
         response[rows] *= np.array(list(m.parameters.values())) / x[rows, None]
     table = pd.DataFrame(response + 0.0, index=list(m.states), columns=list(m.parameters))
-    notes = []
+    notes = list(_assumed(closed, guess, x))
     if absent := ", ".join(itertools.compress(m.states, ~rows)):
         notes.append(f"Left out: {absent}. A state that is zero has no elasticity.")
     if leaks := ", ".join(itertools.compress(m.parameters, ~columns)):
@@ -63,9 +73,25 @@ def press(m: Model, at: State, *, relative: bool = False) -> pd.DataFrame:
             f"Left out: {leaks}. After a change in such a parameter {conserved(m).in_words(m)} "
             "would not be conserved, so no equilibrium would remain nearby."
         )
-    table = table.loc[rows, columns] if notes else table
+    table = table.loc[rows, columns] if absent or leaks else table
     table.attrs["equilibrium"] = dict(zip(m.states, x.tolist(), strict=True))
     return noted(table, notes)
+
+
+def _assumed(m: Model, guess: Array, x: Array) -> Iterator[str]:
+    """Notes on an equilibrium `x` that may not be the one that the caller has in mind."""
+    larger = np.maximum(np.abs(x), np.abs(guess))
+    near = np.where((x == 0) | (guess == 0), _FAR_FROM_ZERO * larger.max(), _FAR * larger)
+    if (np.abs(x - guess) > near).any():
+        yield (
+            f"The state given is far from any equilibrium found. This is the response at "
+            f"{in_words(m, x)}."
+        )
+    if grows(m, x):
+        yield (
+            "This equilibrium is unstable, so a disturbed system leaves it, and its long-run means "
+            "may respond otherwise, even in sign. Compare `attractors` before and after the change."
+        )
 
 
 def _response(m: Model, x: Array, forcing: Array) -> Array:
@@ -129,7 +155,7 @@ def _refusal(m: Model, x: Array, reason: str) -> SolverError:
 
 def _breaks_total(m: Model, x: Array, forcing: Array) -> Mask:
     """The parameters that would make a conserved total drift, such as a loss that is now zero."""
-    weights = conserved(m).weights
+    weights = conserved(m).gradients(x)
     drift = np.abs(weights @ forcing)
     # At rest, a parameter that scales a whole rate has a forcing that is only rounding error.
     p = np.abs(list(m.parameters.values()))

@@ -1,17 +1,16 @@
 """Time courses. How they are computed is told in simulation/run.py."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.integrate import ODEintWarning
 
 from trophica.core import Array, Model, State
-from trophica.core.checks import positive
+from trophica.core.checks import finite, positive
+from trophica.solvers.simulation import caveats
 from trophica.solvers.simulation.changes import Value, schedule
-from trophica.solvers.simulation.run import Run
+from trophica.solvers.simulation.run import Run, quietly
 from trophica.solvers.simulation.thresholds import Thresholds
 from trophica.solvers.size import warn_if_large
 
@@ -25,20 +24,29 @@ def simulate(
     t_end: float = 100,
     extinct_below: float | Mapping[str, float] | None = None,
     *,
+    t_start: float | None = None,
     changes: Mapping[float, Mapping[str, Value]] | None = None,
     times: ArrayLike | None = None,
     rtol: float = 1e-10,
     max_steps: int = 500_000,
 ) -> pd.DataFrame:
-    """The states from time 0 to `t_end`: a table indexed by time, with a column for each state.
+    """The states from `t_start` to `t_end`: a table indexed by time, with a column for each state.
 
-    The rows are 1,001 even times, or else the rising `times`, whose last one ends the run. Stiff
-    models, brief events and rates that switch need no special care. A state that is pushed onto a
-    switch from both sides stays on it.
+    Stiff models, brief events and rates that switch need no special care. A state that is pushed
+    onto a switch from both sides stays on it.
 
-    `changes` sets parameters or states on the way, as in `{50: {"H": 2}, 60: {"H": 0}}`. A value
-    may be a function of the states and parameters just before, as in `lambda now: now["N"] / 2`.
-    A row at that very time shows the state after the change.
+    - `m`: the model.
+    - `start`: the state at `t_start`.
+    - `t_end`: when the run ends. The rows are 1,001 even times.
+    - `extinct_below`: a level at which states die out, for all or by name. See below.
+    - `t_start`: when the run begins, which is 0 unless it is given. `t_end`, `times`, `changes` and
+      the model's `t` are all on this clock.
+    - `changes`: parameters or states to set on the way, as in `{50: {"H": 2}, 60: {"H": 0}}`. A
+      value may be a function of the states and parameters just before, as in
+      `lambda now: now["N"] / 2`. A row at that very time shows the state after the change.
+    - `times`: rising times for the rows. The last one ends the run, in place of `t_end`.
+    - `rtol`: the relative error allowed in a step.
+    - `max_steps`: the most steps to take.
 
     A state that is or falls below `extinct_below` is exactly 0 from then on, unless a change brings
     it back, and the result's `attrs["extinct"]` gives the time. One number applies to every state
@@ -46,27 +54,40 @@ def simulate(
     restore a state. A mapping applies to just the states that it names.
 
     No other state is clipped: `attrs["negative"]` gives the time at which each first turned
-    negative. That, and whatever the solver could not know, is in `attrs["notes"]`, and is shown
-    under the table.
+    negative. That is in `attrs["notes"]` too, and is shown under the table. So are rows too far
+    apart to show an oscillation, and whatever else the solver assumed or could not know.
 
     Raises SolverError if a state blows up, a rate has no value, or `max_steps` is not enough.
+
+    >>> run = simulate(grazing, {"N": 1, "P": 1}, t_start=1900, times=[1900, 1910, 1920])
+    >>> run["N"].round(2).tolist()
+    [1.0, 0.78, 0.87]
     """
-    x, grid, planned = m.vector(start), _grid(t_end, times), schedule(m, changes)
+    begin = 0.0 if t_start is None else finite(t_start, "t_start")
+    x, grid, planned = m.vector(start), _grid(begin, t_end, times), schedule(m, changes, begin)
     thresholds, rtol = Thresholds(m, extinct_below), max(positive(rtol, "rtol"), _FINEST_RTOL)
     max_steps = int(positive(max_steps, "max_steps"))
     warn_if_large(m, "simulate")
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        # An integrator's failure is dealt with, or becomes a SolverError.
-        warnings.filterwarnings("ignore", message="lsoda")
-        warnings.filterwarnings("ignore", category=ODEintWarning)
-        return Run(m, x, grid, thresholds, rtol, max_steps).finish(planned).table()
+    with quietly():
+        run = Run(m, x, begin, grid, thresholds, rtol, max_steps)
+        record = run.finish(planned)
+        if t_start is None:
+            record.notes += caveats.late_rows(grid)
+        record.notes += caveats.drift(run, x) + caveats.aliasing(run, chosen=times is not None)
+    return record.table()
 
 
-def _grid(t_end: float, times: ArrayLike | None) -> Array:
+def _grid(begin: float, t_end: float, times: ArrayLike | None) -> Array:
     if times is None:
-        return np.linspace(0, positive(t_end, "t_end"), 1001)
+        end = finite(t_end, "t_end") if begin else positive(t_end, "t_end")
+        if end <= begin:
+            raise ValueError(f"t_end = {end:g} must be later than t_start = {begin:g}.")
+        return np.linspace(begin, end, 1001)
     grid = np.asarray(times, dtype=float)
     valid = grid.ndim == 1 and grid.size and np.isfinite(grid).all()
-    if not (valid and grid[0] >= 0 and grid[-1] > 0 and (np.diff(grid) > 0).all()):
-        raise ValueError("times must be a rising sequence of finite numbers, from 0 or later.")
+    if not (valid and grid[0] >= begin and grid[-1] > begin and (np.diff(grid) > 0).all()):
+        raise ValueError(
+            f"times must be a rising sequence of finite numbers, from {begin:g} or later. "
+            "To begin at another time, give t_start."
+        )
     return grid

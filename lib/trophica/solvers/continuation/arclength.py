@@ -1,7 +1,7 @@
 """Pseudo-arclength continuation: following a curve F(u) = 0 that has one unknown to spare.
 
-From a point u₀ with tangent t, guess u₀ + s·t. Then return to the curve at right angles to that
-step, by Newton's method on
+From a point u₀ with tangent t, guess u₀ + s·t: the predictor. Then return to the curve at right
+angles to that step, by the corrector, which is Newton's method on
 
     F(u) = 0,    t · (u − guess) = 0.
 
@@ -50,7 +50,7 @@ class Point:
 
     @property
     def tests(self) -> Array:
-        """Numbers of which each changes sign at an event. An exact zero has no sign."""
+        """The test functions, each of which changes sign at an event. A zero has no sign."""
         return np.empty(0)
 
     @property
@@ -155,21 +155,21 @@ def correct(curve: Curve[P], base: P, guess: Array, normal: Array) -> P | None:
 def follow(curve: Curve[P], start: P, max_points: int) -> tuple[list[P], End]:
     """Walk from `start` along its tangent, to the end of the range or of the curve.
 
-    `stride` is the step that the curve's bends allow: it halves on a failure and doubles on a
-    success. `caution` is the step that the next event allows.
+    `by_bend` is the step that the curve's bends allow: it halves on a failure and doubles on a
+    success. `by_event` is the step that the next event allows.
     """
-    points, stride, caution = [start], FIRST, np.inf
+    points, by_bend, by_event = [start], FIRST, np.inf
     for _ in range(TRIES * max_points):
         here = points[-1]
         if _leaving(curve, here):
             return points, EDGE
         if len(points) >= max_points:
             break
-        length = min(stride, caution, curve.longest_step(here))
-        new = _step(curve, here, length, _bow(curve, points, length))
+        length = min(by_bend, by_event, curve.longest_step(here))
+        new = _step(curve, here, length, _curvature_term(curve, points, length))
         new = new and curve.adapt(new)
         if new is None and length > SHORTEST:
-            stride = length / 2
+            by_bend = length / 2
             continue
         if new is None and (end := curve.border(here)):
             return points, end
@@ -183,10 +183,10 @@ def follow(curve: Curve[P], start: P, max_points: int) -> tuple[list[P], End]:
         crossed = np.sign(before) * np.sign(after) < 0
         if crossed.any() and length > CROSSING:
             # The step is taken again, and clearly shorter, however poor that estimate is.
-            stride, caution = length, min(_approach(zeros[crossed].min()), 0.7 * length)
+            by_bend, by_event = length, min(_approach(zeros[crossed].min()), 0.7 * length)
             continue
-        caution = _approach((zeros[zeros > length] - length).min(initial=np.inf))
-        stride = min(2 * stride, LONGEST)
+        by_event = _approach((zeros[zeros > length] - length).min(initial=np.inf))
+        by_bend = min(2 * by_bend, LONGEST)
         points.append(new)
         if end := curve.end(points):
             return points, end
@@ -208,8 +208,8 @@ def _leaving(curve: Curve[P], point: P, within: float = 0.0) -> bool:
     return False
 
 
-def _bow(curve: Curve[P], points: list[P], length: float) -> Array | float:
-    """How far the curve will leave its tangent in the next step, if it bends as in the last.
+def _curvature_term(curve: Curve[P], points: list[P], length: float) -> Array | float:
+    """The predictor's second-order term, if the curve bends in the next step as in the last.
 
     Newton's method reaches the same point without this head start, but takes one more turn.
     """
@@ -220,14 +220,14 @@ def _bow(curve: Curve[P], points: list[P], length: float) -> Array | float:
         return 0.0
     back = before.u - here.u
     along = here.normal(here.tangent) @ back
-    bow = (back - along * here.tangent) * (length / along) ** 2
-    return bow if here.norm(bow) < curve.bend * length else 0.0  # more than that was a corner
+    term = (back - along * here.tangent) * (length / along) ** 2
+    return term if here.norm(term) < curve.bend * length else 0.0  # more than that was a corner
 
 
-def _step(curve: Curve[P], here: P, length: float, bow: Array | float = 0.0) -> P | None:
+def _step(curve: Curve[P], here: P, length: float, term: Array | float = 0.0) -> P | None:
     """The next point, or None if a step of this length cannot be trusted."""
     guess = here.u + length * here.tangent
-    new = correct(curve, here, guess + bow, here.normal(here.tangent))
+    new = correct(curve, here, guess + term, here.normal(here.tangent))
     for i, span in curve.varied():
         reached = guess[i] if new is None else new.u[i]
         edge = min(max(reached, span.low), span.high)

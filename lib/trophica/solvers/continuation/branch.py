@@ -13,7 +13,7 @@ import pandas as pd
 from trophica.core import Array, Model, State, refuse_time
 from trophica.core.checks import whole
 from trophica.core.errors import SolverError
-from trophica.solvers.continuation.branch_events import Event, find_events, without_blips
+from trophica.solvers.continuation.branch_events import Event, find_events, without_false_crossings
 from trophica.solvers.continuation.equilibrium_curve import (
     CENTRE,
     LOST_IN_ROUNDING,
@@ -79,9 +79,13 @@ def branch(
 ) -> Branch:
     """Follow the equilibrium near `start` as `parameter` moves over `span`, a (low, high) pair.
 
-    The branch is followed both ways from the model's own value of the parameter, around folds and
-    through negative states, for at most `max_points` points each way. A conserved total keeps the
-    value that it has at `start`, and stability is judged among the states that share it.
+    - `m`: the model. The branch is followed both ways from its own value of the parameter, around
+      folds and through negative states.
+    - `start`: a state near an equilibrium. A conserved total keeps the value that it has there, and
+      stability is judged among the states that share it.
+    - `parameter`, `span`: the name of the parameter to vary, and its range.
+    - `negative`: the names of states, such as traits, that may have either sign.
+    - `max_points`: the most points to compute each way.
 
     `.points` has the parameter, the states, `stable` and `feasible` (no state is negative, but
     for any named in `negative`).
@@ -91,6 +95,11 @@ def branch(
     `.stopped` says why the branch ended early, if it did.
 
     Raises SolverError if there is no equilibrium near `start`, or no single branch through it.
+
+    >>> branch(grazing, {"N": 1, "P": 1}, "K", (0.5, 12))
+    Branch of grazing in K
+      branch point at K = 0.857143
+      hopf at K = 3.71429 (supercritical)
     """
     refuse_time(m, "branch")
     warn_if_large(m, "branch")
@@ -118,7 +127,7 @@ def walk_branch(field: Field, u: Array, max_points: int, least_scale: Array | fl
     walk = curve.both_ways(tangent, max_points)
     if len(walk.points) == 1:
         raise SolverError(f"Cannot follow the equilibrium of {field.m.name}. {walk.stopped()}")
-    return walk._replace(points=without_blips(walk.points))
+    return walk._replace(points=without_false_crossings(walk.points))
 
 
 def _set_out(field: Field, u: Array, least_scale: Array | float) -> tuple[EquilibriumCurve, Array]:

@@ -155,14 +155,14 @@ def _on_the_edge(
         yield Event(place, u, "fold" if last.parameter_share < UPRIGHT else "branch point")
 
 
-def without_blips(points: list[Equilibrium]) -> list[Equilibrium]:
+def without_false_crossings(points: list[Equilibrium]) -> list[Equilibrium]:
     """Without any point so near a pitchfork that rounding error has flipped an eigenvalue."""
 
-    def is_blip(before: Equilibrium, point: Equilibrium, after: Equilibrium) -> bool:
+    def is_false(before: Equilibrium, point: Equilibrium, after: Equilibrium) -> bool:
         if not point.norm(after.u - before.u) < 2.1 * CROSSING:  # two such steps, and some slack
             return False
         flipped = (before.watched * point.watched < 0) & (point.watched * after.watched < 0)
         return bool(flipped[point.eigenvalues.imag == 0].any())
 
-    inner = [points[i] for i in range(1, len(points) - 1) if not is_blip(*points[i - 1 : i + 2])]
+    inner = [points[i] for i in range(1, len(points) - 1) if not is_false(*points[i - 1 : i + 2])]
     return [points[0], *inner, points[-1]]

@@ -30,7 +30,9 @@ DROPS_OUT = End("a population drops out of the cycle", early=False)
 # Setting out.
 SMALLEST = 0.01  # the amplitude of the first cycle and of the last, in units of the scales
 ELLIPTICAL = 0.02  # a first cycle is small enough if an ellipse is within this share of it
-STIRRED = 1e-12  # a state with less of the eigenvector than this takes no part in the oscillation
+TAKES_PART = (
+    1e-12  # a state with less of the eigenvector than this takes no part in the oscillation
+)
 
 # The mesh.
 FIRST_INTERVALS, MOST_INTERVALS = 10, 600
@@ -39,7 +41,9 @@ WASTEFUL = 0.7  # a mesh is replaced if this share of its intervals would do
 NUMBERS_A_POINT = 1000  # a cycle that takes more than this to store counts as more than one point
 
 # Floquet exponents, which are growth rates per period.
-DROWNED = 25  # a multiplier e²⁵ times smaller than the largest is lost in its rounding error
+LOST_IN_ROUNDING = (
+    25  # a multiplier e²⁵ times smaller than the largest is lost in its rounding error
+)
 NO_GROWTH = 1e-9  # below this an exponent has no sign
 FAR_FROM_EVENT = 3  # beyond this an exponent's trend says nothing of where it will cross zero
 CENTRE_FAMILY = 1e-13  # cycles that all share one value of the parameter are a centre's: neutral
@@ -103,8 +107,8 @@ class CycleCurve(Curve[Cycle]):
         self.unit = np.where(self.logged, self.centre, field.states(scales(field, hopf)))
         eigenvalue, _, self.mode = oscillation(field, hopf, self.unit)
         self.period = 2 * np.pi / eigenvalue.imag
-        stirred = np.where(np.abs(self.mode) > STIRRED, self.unit, self.centre)
-        self.absent = field.absent(np.append(stirred, self.birth))[: self.n]
+        moving = np.where(np.abs(self.mode) > TAKES_PART, self.unit, self.centre)
+        self.absent = field.absent(np.append(moving, self.birth))[: self.n]
         self.least_size = 10.0  # the least scale of z; `start` lowers it as far as it must
 
     def over(self, span: Span, cycle: Cycle) -> tuple["CycleCurve", Cycle]:
@@ -177,7 +181,7 @@ class CycleCurve(Curve[Cycle]):
         exponents = self._exponents(u, mesh)
         growth, largest = exponents.real, exponents.real[0]
         signless = np.abs(growth) < NO_GROWTH
-        signless |= (largest > DROWNED) & (growth < largest - DROWNED)
+        signless |= (largest > LOST_IN_ROUNDING) & (growth < largest - LOST_IN_ROUNDING)
         signless |= abs(p - self.birth) <= CENTRE_FAMILY * self.spans[0].scale(p)
         growth = np.where(signless, 0, np.clip(growth, -FAR_FROM_EVENT, FAR_FROM_EVENT))
         tangent = tangent / np.linalg.norm(tangent / scale)

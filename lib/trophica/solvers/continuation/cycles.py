@@ -53,9 +53,14 @@ def cycles(
 ) -> Cycles:
     """Follow the limit cycles born at `hopf`, a row of a branch's `.events`, over `span`.
 
-    Each cycle is solved for as a closed orbit, so unstable ones are found as easily as stable
-    ones. The mesh adapts until each state's estimated error is below `rtol` of its swing; for a
-    population with a deep trough, of its own value. Periods come out more accurate than that.
+    Each cycle is solved for as a closed orbit, so unstable ones are found as easily as stable ones.
+
+    - `m`: the model.
+    - `hopf`: the row to start from.
+    - `parameter`, `span`: the name of the parameter to vary, and its range.
+    - `rtol`: the mesh adapts until each state's estimated error is below this share of its swing;
+      for a population with a deep trough, of its own value. Periods come out more accurate.
+    - `max_points`: the most cycles to compute each way.
 
     `.points` has the parameter, `period`, `stable`, and `N_min`, `N_max` for each state N.
     `.events` has the same for each `kind` of event: "fold" (of cycles), "period doubling", "torus",
@@ -66,6 +71,11 @@ def cycles(
     disturbance grows more than 10¹⁰-fold in one period. Conserved totals are those of `hopf`.
 
     Raises ValueError if `hopf` is no Hopf point of `m`, and SolverError if no cycle is found.
+
+    >>> hopf = branch(grazing, {"N": 1, "P": 1}, "K", (1, 5)).events.iloc[0]
+    >>> family = cycles(grazing, hopf, "K", (1, 5))
+    >>> family.points[["K", "period"]].iloc[-1].round(1).to_dict()
+    {'K': 5.0, 'period': 18.5}
     """
     refuse_time(m, "cycles")
     warn_if_large(m, "cycles")

@@ -75,17 +75,28 @@ def diagram(
 ) -> Diagram:
     """All the equilibria and limit cycles that can be reached as `parameter` moves over `span`.
 
-    The search sets out from every row of `equilibria` at the model's own value of the parameter
-    and at each end of the range, or else from `start` alone. A model that conserves totals needs a
-    `start`, and gets all the equilibria that share its totals. The search switches branches at each
+    - `m`: the model.
+    - `parameter`, `span`: the name of the parameter to vary, and its range as (low, high).
+    - `start`: a state near the one equilibrium to set out from. Without it, the search sets out
+      from every row of `equilibria` at the model's own value of the parameter and at each end of
+      the range. A model that conserves totals needs one, and gets all that share its totals.
+    - `negative`: the names of states, such as traits, that may have either sign.
+    - `cycles`: if false, follow only equilibria.
+    - `max_branches`, `max_points`: the most branches of equilibria, and points each way on one.
+
+    The search switches branches at each
     branch point of equilibria, and follows the cycles from each Hopf point, in the range or up to
     thirty times beyond an end. It can miss a separate loop of equilibria, and cycles that no Hopf
     point gives birth to. Where that leaves no attractor at all, `stopped` says so.
 
     Where a branch has a negative population it gives no events, and no branch is followed from it.
-    States named in `negative`, such as traits, may take either sign. Events on cycles are named as
-    in `cycles`, with "fold of cycles" and "branch point of cycles" in full; their rows have no
-    states.
+    Events on cycles are named as in `cycles`, with "fold of cycles" and "branch point of cycles" in
+    full; their rows have no states.
+
+    >>> diagram(grazing, "K", (0.5, 5)).events[["kind", "K"]].round(3)
+               kind      K
+    0  branch point  0.857
+    1          hopf  3.714
     """
     refuse_time(m, "diagram")
     warn_if_large(m, "diagram")

@@ -42,12 +42,23 @@ def locus(
     """Follow a fold or Hopf point, a row of the `.events` of a branch in `parameter`, as `second`
     changes too. A branch point at which an absent species can invade may be followed as well.
 
+    - `m`: the model.
+    - `event`: the row to follow.
+    - `parameter`, `span`: the parameter of the event's branch, and its range.
+    - `second`, `second_span`: the other parameter, and its range.
+    - `negative`: the names of states, such as traits, that may have either sign.
+    - `max_points`: the most points to compute each way.
+
     `.points` has both parameters, the states and `feasible`, and for Hopf points `criticality`.
     `.events` has a `kind`: "turn in K" where the parameter K is at its least or greatest, "cusp"
     where two folds meet, "bogdanov-takens" where a Hopf curve ends on a fold, "generalized hopf"
     where the criticality changes, and "zero-hopf" where a further eigenvalue passes through zero.
-    `.stopped` says why the curve ended early, if it did. Conserved totals and `negative` are as in
-    `branch`.
+    `.stopped` says why the curve ended early, if it did. Conserved totals are those of `event`.
+
+    >>> hopf = branch(grazing, {"N": 1, "P": 1}, "K", (1, 12)).events.iloc[0]
+    >>> border = locus(grazing, hopf, "K", (1, 12), "d", (0.1, 0.5))
+    >>> round(float(border.points["K"].max()), 3)
+    6.0
     """
     refuse_time(m, "locus")
     warn_if_large(m, "locus")

@@ -46,15 +46,18 @@ def equilibria(
 ) -> pd.DataFrame:
     """A row for each isolated, non-negative equilibrium: the states, and whether it is `stable`.
 
-    Those with fewer states present come first. `boundary=False` keeps to those with every state
-    present, which is quicker, and necessary beyond 12 states. The states named in `negative`, such
-    as a trait, may have either sign. If the model conserves totals, give a `start`: the result is
-    the equilibria with its totals, and their stability among such states.
+    - `m`: the model.
+    - `boundary`: if false, keep to the equilibria with every state present. That is quicker, and
+      necessary beyond 12 states.
+    - `start`: needed if the model conserves totals. The result is the equilibria with its totals,
+      and their stability among such states.
+    - `negative`: the names of states, such as traits, that may have either sign.
 
-    `stable` means that every eigenvalue has a negative real part, so a centre or a fold is not
-    stable. At zero, slopes are taken from above. Where there is no Jacobian, stability is judged
-    from the growth of rare mixtures or from both sides of a corner. If that does not settle it, a
-    further column, `undecided`, marks the rows whose `stable` is only the likelier answer.
+    The rows with fewer states present come first. `stable` means that every eigenvalue has a
+    negative real part, so a centre or a fold is not stable. At zero, slopes are taken from above.
+    Where there is no Jacobian, stability is judged from the growth of rare mixtures or from both
+    sides of a corner. If that does not settle it, a further column, `undecided`, marks the rows
+    whose `stable` is only the likelier answer.
 
     The search is complete, being exact algebra, when the per-capita rates are linear, or are
     ratios of polynomials in up to four states whose degrees multiply to 24 or less. That covers
@@ -67,6 +70,12 @@ def equilibria(
     that form a curve. `attrs["continua"]` holds a state on each such curve.
 
     Raises SolverError if a total is conserved and there is no `start`.
+
+    >>> equilibria(grazing).round(3)
+           N     P  stable
+    0  0.000  0.00   False
+    1  3.000  0.00   False
+    2  0.857  1.02    True
     """
     refuse_time(m, "equilibria")
     signed = _signed(m, negative)

@@ -89,8 +89,10 @@ class Equations:
         exact |= {value: rational(value) for rate in m.rates for value in rate.atoms(sympy.Float)}
         formulas = [_substituted(rate, exact) for rate in m.rates]
         if self.start is not None:
-            excess = [symbols[x] - rational(x0) for x, x0 in zip(m.states, self.start, strict=True)]
-            for weights in conserved(m).weights:
+            totals = conserved(m)
+            now = totals.values([symbols[name] for name in m.states])
+            excess = np.subtract(now, totals.values(list(map(rational, self.start))))
+            for weights in totals.weights:
                 formulas.append(sum(rational(w) * x for w, x in zip(weights, excess, strict=True)))
         return formulas
 

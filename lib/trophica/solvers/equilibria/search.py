@@ -53,7 +53,7 @@ def searched_roots(m: Model, signs: Array) -> Roots:
         if not alone:
             if continuum is None and _terms_cancel(m, x):
                 continuum = x
-        elif not any(np.allclose(x, other, rtol=_SAME, atol=0) for other in isolated):
+        elif not any((np.abs(x - other) <= _SAME * np.abs(other)).all() for other in isolated):
             isolated.append(x)
     return Roots(isolated, continuum)
 
@@ -75,26 +75,45 @@ def ends_continuum(m: Model, x: Array, member: Array) -> bool:
 
 def _newton(m: Model, signs: Array, u: Array) -> Iterator[tuple[Array, bool]]:
     """Each root reached from a row of logarithms `u`, and whether it is isolated."""
+    roots = [u[:0]]
     for _ in range(_MOST_STEPS):
         f, J = _balanced(m, signs, u)
         usable = np.isfinite(f).all(axis=1) & np.isfinite(J).all(axis=(1, 2))
         usable &= np.abs(u).max(axis=1) < _LOST
         u, f, J = u[usable], f[usable], J[usable]
         if not len(u):
-            return
+            break
         influence = np.abs(J).max(axis=1)
         unit = np.where(influence > 0, influence, 1)
-        J = J / unit[:, None]
-        step = -_least_squares(J, f) / unit
+        step = -_least_squares(J / unit[:, None], f) / unit
         length = np.abs(step).max(axis=1)
         u = u + step / np.maximum(length / _LONGEST_STEP, 1)[:, None]
         done = length < _ARRIVED
-        real = done & (np.abs(f).max(axis=1) < BALANCE) & (unit > _NO_INFLUENCE).all(axis=1)
-        for x, slopes in zip(_states(signs, u[real]).T, J[real], strict=True):
-            yield x, np.linalg.matrix_rank(slopes, tol=1 / ILL_CONDITIONED) == u.shape[1]
-        u = u[~done]
-        if not len(u):
-            return
+        roots.append(u[done & (np.abs(f).max(axis=1) < BALANCE)])
+        if not len(u := u[~done]):
+            break
+    return _classified(m, signs, np.concatenate(roots))
+
+
+def _classified(m: Model, signs: Array, u: Array) -> Iterator[tuple[Array, bool]]:
+    """Each root, and whether it is isolated, less those that are only on their way to zero.
+
+    The slopes must be those at the root itself. One step short of it, they differ by enough to
+    hide a continuum.
+    """
+    if not len(u):
+        return
+    _, J = _balanced(m, signs, u)
+    influence = np.nan_to_num(np.abs(J).max(axis=1))
+    idle = influence <= _NO_INFLUENCE
+    slopes = np.nan_to_num(J) / np.where(idle, np.inf, influence)[:, None]
+    alone = np.linalg.matrix_rank(slopes, tol=1 / ILL_CONDITIONED) == u.shape[1]
+    # A state that has no influence either is next to nothing, or may take any value.
+    free = np.ones(len(u), dtype=bool)
+    for level in (-_LOST / 2, 0, _LOST / 2) if idle.any() else ():
+        free &= np.abs(_balanced(m, signs, np.where(idle, level, u))[0]).max(axis=1) < BALANCE
+    kept = free | ~idle.any(axis=1)
+    yield from zip(_states(signs, u[kept]).T, alone[kept].tolist(), strict=True)
 
 
 def _least_squares(J: Array, f: Array) -> Array:

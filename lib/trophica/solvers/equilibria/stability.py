@@ -39,6 +39,15 @@ def is_stable(m: Model, x: Array) -> bool:
     return judge(m, x).stable
 
 
+def grows(m: Model, x: Array) -> bool:
+    """Whether some small disturbance of the equilibrium `x` grows. At a centre none does."""
+    J = jacobian(m, x)
+    if has_corners(m) or not has_jacobian(m, x, J):
+        return judge(m, x) == Verdict(stable=False, decided=True)
+    values = np.linalg.eigvals(J)
+    return bool((values.real > NEUTRAL * np.abs(values).max()).any())
+
+
 def judge(m: Model, x: Array, negative: Mask | None = None) -> Verdict:
     """The stability of the equilibrium `x`. The states marked `negative` may fall below zero."""
     J, *others = sides(m, x, negative)

@@ -32,7 +32,9 @@ class Change(NamedTuple):
         return finite(value, f"The value of {name} at t = {self.time:g}")
 
 
-def schedule(m: Model, changes: Mapping[float, Mapping[str, Value]] | None) -> list[Change]:
+def schedule(
+    m: Model, changes: Mapping[float, Mapping[str, Value]] | None, t_start: float
+) -> list[Change]:
     """The `changes` in order of time. Whatever can be checked before the run is checked here."""
     if changes is None:
         return []
@@ -41,8 +43,10 @@ def schedule(m: Model, changes: Mapping[float, Mapping[str, Value]] | None) -> l
         raise ValueError(f"Give changes as a mapping from times to new values, like {example}.")
     found = [Change(finite(t, "The time of a change"), dict(new)) for t, new in changes.items()]
     for change in found:
-        if change.time < 0:
-            raise ValueError(f"The run starts at 0, so nothing can change at t = {change.time:g}.")
+        if change.time < t_start:
+            raise ValueError(
+                f"The run starts at {t_start:g}, so nothing can change at t = {change.time:g}."
+            )
         for name, value in change.values.items():
             if name not in m.symbols:
                 raise unknown_name(name, m.symbols, "state or parameter")

@@ -98,7 +98,7 @@ class Coordinates:
         if self.flow.sliding:
             return otherwise
         flow, bind = self.flow, _straight_line(self.kinds, watch is not None)
-        model = flow.equations.on_floats, flow.cells, flow.p
+        model = flow.equations.on_floats, flow.sides, flow.p
         frame = self.origin, self.size.tolist(), self.floor, self.lifted
         return bind(*model, *frame, otherwise, watch, fastest)
 

@@ -24,22 +24,22 @@ def undefined(flow: Flow, t: float, x: Array) -> str | None:
     return undefined_term(m, x)
 
 
-def exploding(flow: Flow, t: float, x: Array) -> str | None:
+def exploding(flow: Flow, t: float, x: Array, elapsed: float) -> str | None:
     """The state that is about to reach infinity, if any."""
     rates = flow.rates(t, x)
     # A state that has just left zero grows as fast for its size, but its growth slackens.
     quickens = flow.rates(t, 2 * x) / (2 * rates) > 1
     growth = np.where(quickens, np.nan_to_num(rates / x), 0)
-    return flow.m.states[growth.argmax()] if growth.max() * t > _EXPLODING else None
+    return flow.m.states[growth.argmax()] if growth.max() * elapsed > _EXPLODING else None
 
 
-def of_failure(flow: Flow, t: float, x: Array) -> str:
+def of_failure(flow: Flow, t: float, x: Array, elapsed: float) -> str:
     """Why no integrator could take a step from here."""
     rates = flow.rates(t, x)
     growth = np.where(np.abs(x) > _HUGE, np.inf, np.nan_to_num(rates / x))
-    if growth.max() * t > _RUNAWAY:
+    if growth.max() * elapsed > _RUNAWAY:
         return f"{flow.m.states[growth.argmax()]} grows without bound"
-    for ahead in _AHEAD * max(t, np.finfo(float).tiny):
+    for ahead in _AHEAD * max(elapsed, abs(t), np.finfo(float).tiny):
         if problem := undefined(flow, t + ahead, x + rates * ahead):
             return problem
     return "the rates change too abruptly for any step"

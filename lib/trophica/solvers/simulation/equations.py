@@ -1,10 +1,11 @@
-"""A model's equations as an integrator needs them: on plain floats, and with landmarks.
+"""A model's equations as an integrator needs them: on plain floats, and with event functions.
 
 An integrator knows the rates only where it samples them. On a quiet stretch its steps grow long,
-and a brief event fits between two samples. But every brief event is written with some quantity that
-passes a landmark: t − 50 changes sign where a window opens, t − 100 at the peak of
-exp(−(t − 100)²), and 2πt passes a quarter turn at the crest of sin(2πt). So each landmark is
-numbered by a sign or a floor, and a step that changes a number is looked into.
+and a brief event fits between two samples. The remedy is an event function: a quantity whose sign,
+or whole part, changes at the event. They can be read off the formula: t − 50 changes sign where a
+window opens, t − 100 at the peak of exp(−(t − 100)²), and 2πt passes a quarter turn at the crest of
+sin(2πt). That sign or whole part says which side of the event the run is on, and a step that
+changes a side is searched for the event.
 """
 
 import functools
@@ -44,9 +45,9 @@ class Equations:
         steady = [not rate.free_symbols & self._moving for rate in rates]
         self._clocks = frozenset(["t", *(x for x, on in zip(code.x, steady, strict=True) if on)])
         self._seen: set[tuple[sympy.Basic, bool]] = set()
-        smooth = [mark for rate in rates for mark in self._landmarks(rate, sharpened=False)]
-        self._marks = list(dict.fromkeys([*self.jumps, *smooth]))
-        self.has_landmarks = bool(self._marks)
+        smooth = [event for rate in rates for event in self._events_in(rate, sharpened=False)]
+        self._events = list(dict.fromkeys([*self.jumps, *smooth]))
+        self.has_events = bool(self._events)
         self.has_clock = any(steady)
 
     @functools.cached_property
@@ -55,9 +56,9 @@ class Equations:
         writer, results = self._rates
         return writer.function(self._header, results, ON_ARRAYS)
 
-    def cells(self, t: float, p: Sequence[float], x: Sequence[float]) -> list[float]:
-        """The number of each landmark at this point, beginning with those of the `jumps`."""
-        on_floats, on_arrays = self._cells
+    def sides(self, t: float, p: Sequence[float], x: Sequence[float]) -> list[float]:
+        """The sign or whole part of each event function, beginning with those of the `jumps`."""
+        on_floats, on_arrays = self._sides
         try:
             return on_floats(t, None, p, *x)
         except UNDEFINED:
@@ -70,16 +71,16 @@ class Equations:
         return np.array(entries, dtype=float).reshape(len(self.jumps), -1)
 
     @functools.cached_property
-    def _cells(self) -> list[Callable[..., list[float]]]:
+    def _sides(self) -> list[Callable[..., list[float]]]:
         writer = Writer(self._names)
-        for mark in self._marks:
-            writer.step(*mark)
+        for event in self._events:
+            writer.step(*event)
         # That has found the jumps within conditions too, such as the floor in Mod(t, 1) > 0.9.
-        marks = list(dict.fromkeys([*self._marks, *writer.steps]))
-        results = [writer.step(*mark) for mark in marks]
+        events = list(dict.fromkeys([*self._events, *writer.steps]))
+        results = [writer.step(*event) for event in events]
         # A curve in time can cross a level and return within one step, but it must turn to do so.
-        for mark in marks:
-            turning = writer.slopes(mark.argument, self._clocks).values()
+        for event in events:
+            turning = writer.slopes(event.argument, self._clocks).values()
             results += [f"sign({slope})" for slope in turning]
         return [writer.function(self._header, results, on) for on in (ON_FLOATS, ON_ARRAYS)]
 
@@ -90,24 +91,24 @@ class Equations:
         results = [row.get(name, "0.0") for row in rows for name in self._variables]
         return writer.function(self._header, results, ON_ARRAYS)
 
-    def _landmarks(self, e: sympy.Basic, sharpened: bool) -> Iterator[Step]:
-        """Those in `e`. It is `sharpened` if it stands inside something that can make it brief."""
+    def _events_in(self, e: sympy.Basic, sharpened: bool) -> Iterator[Step]:
+        """The event functions in `e`, which is `sharpened` if something around it makes a pulse."""
         if e.is_Atom or (e, sharpened) in self._seen:
             return
         self._seen.add((e, sharpened))
         if hasattr(e, "bound_symbols"):
-            # A sum over pulses has landmarks only once it is written out.
+            # A sum over pulses has event functions only once it is written out.
             if isinstance(e, sympy.Sum) and not (terms := e.doit()).has(sympy.Sum):
-                yield from self._landmarks(terms, sharpened)
+                yield from self._events_in(terms, sharpened)
             return
-        for mark in self._own_landmarks(e) if sharpened or not e.is_Add else ():
-            if (sharpened or mark.kind == "sign") and mark.argument.free_symbols & self._moving:
-                yield mark
+        for event in self._own_events(e) if sharpened or not e.is_Add else ():
+            if (sharpened or event.kind == "sign") and event.argument.free_symbols & self._moving:
+                yield event
         gentle = e.is_Add or e.is_Mul or (e.is_Pow and e.exp in range(_GENTLE_POWER + 1))
         for part in e.args:
-            yield from self._landmarks(part, sharpened or not gentle)
+            yield from self._events_in(part, sharpened or not gentle)
 
-    def _own_landmarks(self, e: sympy.Basic) -> Iterator[Step]:
+    def _own_events(self, e: sympy.Basic) -> Iterator[Step]:
         if isinstance(e, sympy.sin | sympy.cos):
             yield Step("floor", 2 * e.args[0] / sympy.pi)
         elif isinstance(e, sympy.Max | sympy.Min):

@@ -32,18 +32,18 @@ class Slide(NamedTuple):
 
 
 class Flow:
-    """The rates of one model, and which side of each landmark the run is on."""
+    """The rates of one model, and which side of each event the run is on."""
 
     def __init__(self, m: Model) -> None:
         self.m, self.p = m, tuple(m.parameters.values())
         self.equations = equations_of(m.states, tuple(m.parameters), m.rates)
-        self.cells: list[float] = []
+        self.sides: list[float] = []
         self.sliding: dict[int, Slide] = {}
 
     def rates(self, t: float, x: Array) -> Array:
         """dx/dt, as a limit where the formula has no value at zero. NaN if there is none."""
         if not self.sliding:
-            return self._held(t, x, self.cells)
+            return self._held(t, x, self.sides)
         below, gains, shares = self._mixture(t, x)
         return below + shares @ gains
 
@@ -52,36 +52,36 @@ class Flow:
         return limit(lambda x: self.m.rhs(x, t=t), x)
 
     def locate(self, t: float, x: Array) -> None:
-        """Take the side of every landmark that `x` is on, and end any slide that is over."""
-        if self.equations.has_landmarks:
-            self.cells = self.equations.cells(t, self.p, x.tolist())
+        """Take the side of every event that `x` is on, and end any slide that is over."""
+        if self.equations.has_events:
+            self.sides = self.equations.sides(t, self.p, x.tolist())
         while ended := self._ended_slides(t, x):
             del self.sliding[ended[0]]
 
     def passed(self, t: float, x: Array) -> list[int]:
-        """The landmarks that lie between the point last located and this one."""
-        if not self.equations.has_landmarks:
+        """The event functions that change sides between the point last located and this one."""
+        if not self.equations.has_events:
             return []
-        cells = self.equations.cells(t, self.p, x.tolist())
-        changed = [i for i, cell in enumerate(cells) if cell != self.cells[i]]
+        sides = self.equations.sides(t, self.p, x.tolist())
+        changed = [i for i, side in enumerate(sides) if side != self.sides[i]]
         jumps = self.equations.jumps
         # To touch a switch is not yet to cross it.
-        touching = [i for i, jump in enumerate(jumps) if jump.kind == "sign" and cells[i] == 0]
+        touching = [i for i, jump in enumerate(jumps) if jump.kind == "sign" and sides[i] == 0]
         crossed = [i for i in changed if i not in self.sliding and i not in touching]
         return crossed + self._ended_slides(t, x)
 
     def cross(self, t: float, x: Array, jumps: Sequence[int]) -> bool:
         """Go over these `jumps`, or begin to slide. False if the slide has no single meaning."""
-        before, reached = self.cells, [i for i in jumps if i not in self.sliding]
+        before, reached = self.sides, [i for i in jumps if i not in self.sliding]
         self.locate(t, x)
         for i in reached:
             is_sign = self.equations.jumps[i].kind == "sign"
-            sides = Slide(-1, 1) if is_sign else Slide(*sorted([before[i], self.cells[i]]))
+            slide = Slide(-1, 1) if is_sign else Slide(*sorted([before[i], self.sides[i]]))
             normal = self.equations.normals(t, self.p, x)[i]
-            below, above = (normal @ [*self._held(t, x, self._with({i: s})), 1] for s in sides)
+            below, above = (normal @ [*self._held(t, x, self._with({i: s})), 1] for s in slide)
             # These are dg/dt on each side. Both lead back to the switch if their signs are + and −.
             if below > 0 > above:
-                self.sliding[i] = sides
+                self.sliding[i] = slide
         if len(self.sliding) < 2:
             return True
         # With two switches, the time spent above both is unknown, and must not matter.
@@ -97,7 +97,7 @@ class Flow:
         return f"the switch where {argument} is {'0' if kind == 'sign' else 'a whole number'}"
 
     def _with(self, sides: dict[int, float]) -> list[float]:
-        return [sides.get(i, cell) for i, cell in enumerate(self.cells)]
+        return [sides.get(i, side) for i, side in enumerate(self.sides)]
 
     def _held(self, t: float, x: Array, held: Sequence[float]) -> Array:
         def rates(x: Array) -> Array:

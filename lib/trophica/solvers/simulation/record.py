@@ -30,7 +30,8 @@ class Record:
 
     def at(self, t: float) -> slice:
         """The row at the time `t`, if there is one."""
-        return self.between(np.nextafter(t * (1 - _SAME_TIME), -1), t * (1 + _SAME_TIME))
+        slack = _SAME_TIME * abs(t)
+        return self.between(np.nextafter(t - slack, -np.inf), t + slack)
 
     def crossings(self) -> list[str]:
         """A sentence for each state that turned negative."""

@@ -1,17 +1,19 @@
-"""One simulation, leg by leg.
+"""One simulation, segment by segment.
 
-Within a leg the equations are smooth, and each state keeps its kind (coordinates.py). A leg ends at
-a change, an extinction, a jump in a rate (flow.py), or when a state needs another kind
-(position.py). Most runs are one leg, done in one call (glide.py). Any other leg is taken step by
-step, and each step is checked for what it passed. The appendix chapters/stiffness.md teaches how an
+Within a segment the equations are smooth, and each state keeps its kind (coordinates.py). A segment
+ends at a change, an extinction, a jump in a rate (flow.py), or when a state needs another kind
+(position.py). Most runs are one segment, done in one call (one_call.py). Any other is taken step by
+step, and each step is checked for events. The appendix chapters/stiffness.md teaches how an
 integrator chooses its steps.
 """
 
-from collections.abc import Callable, Sequence
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import LSODA, DenseOutput, OdeSolver, Radau
+from scipy.integrate import LSODA, DenseOutput, ODEintWarning, OdeSolver, Radau
 
 from trophica.core import Array, Model
 from trophica.core.boundary import Mask, in_words
@@ -20,7 +22,7 @@ from trophica.solvers.simulation import diagnosis
 from trophica.solvers.simulation.changes import Change
 from trophica.solvers.simulation.coordinates import Kind
 from trophica.solvers.simulation.flow import Flow
-from trophica.solvers.simulation.glide import glide
+from trophica.solvers.simulation.one_call import in_one_call
 from trophica.solvers.simulation.position import Position
 from trophica.solvers.simulation.record import Record
 from trophica.solvers.simulation.thresholds import Thresholds
@@ -31,13 +33,14 @@ _NEAR_ZERO = 1e-3
 _DIP = 10
 # A state has turned negative when it is this many times rtol below zero, clear of any error.
 _BELOW_ZERO = 10
-# The longest step where rates follow a clock, as a share of the run: a net under the landmarks.
+# The longest step where rates depend on time, as a share of the run, in case a pulse has a form
+# that gives no event function.
 _LONGEST_STEP = 1 / 200
-# Steps below this share of the leg so far are closing in on a singularity.
-_CRAWLING = 1e-9
-# How far to look past such a place, as a share of the leg, for an inflow that is about to begin.
+# Steps below this share of the segment so far are closing in on a singularity.
+_VANISHING_STEP = 1e-9
+# How far to look past such a place, as a share of the segment, for an inflow about to begin.
 _LOOK_AHEAD = 1e-6
-# A step has missed something if the rate at a landmark would move it by this many tolerances.
+# A step has missed something if the rate at an event would move it by this many tolerances.
 _MISSED = 100
 # The share of a step over which the slope of its interpolant is measured.
 _SLOPE_OVER = 1e-4
@@ -45,6 +48,15 @@ _SLOPE_OVER = 1e-4
 _HALVINGS = 52
 # How often to ask whether rounding errors, or a switch, are what keeps the steps short.
 _STEPS_BETWEEN_CHECKS, _JUMPS_BETWEEN_CHECKS = 500, 100
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """The setting for a run, where an integrator's failure is mended or becomes a SolverError."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="lsoda")
+        warnings.filterwarnings("ignore", category=ODEintWarning)
+        yield
 
 
 class Mark(NamedTuple):
@@ -55,19 +67,27 @@ class Mark(NamedTuple):
 
 
 class Run:
-    """Fills a `Record`, from the state `x` at time 0."""
+    """Fills a `Record`, from the state `x` at the time `start`."""
 
     def __init__(
-        self, m: Model, x: Array, grid: Array, thresholds: Thresholds, rtol: float, max_steps: int
+        self,
+        m: Model,
+        x: Array,
+        start: float,
+        grid: Array,
+        thresholds: Thresholds,
+        rtol: float,
+        max_steps: int,
     ) -> None:
         self.thresholds, self.rtol, self.max_steps = thresholds, rtol, max_steps
         self.flow, self.record, self.end = Flow(m), Record(m.states, grid), float(grid[-1])
-        self.at = Position(x, self.end, rtol)
+        self.m, self.start, self.at = m, start, Position(x, start, self.end - start, rtol)
+        self.changed_at: dict[float, Model] = {}  # The model after each change.
         self.system = self.at.coordinates(self.flow)
         driven = m.uses_time or self.flow.equations.has_clock
-        self.max_step = _LONGEST_STEP * self.end if driven else np.inf
-        self.steps, self.jumps, self.checked = 0, 0, Mark(0.0, 0)
-        self.landmark: float | None = None  # A time that the next leg must not step over.
+        self.max_step = _LONGEST_STEP * self.at.duration if driven else np.inf
+        self.steps, self.jumps, self.checked = 0, 0, Mark(start, 0)
+        self.event_time = np.inf  # A time that the next segment must not step over.
         self.dipped: dict[int, float] = {}  # When each state last went below zero.
 
     def finish(self, changes: Sequence[Change]) -> Record:
@@ -81,8 +101,8 @@ class Run:
             self._advance_to(change.time)
             self._apply(change)
         self._advance_to(self.end)
-        # An empty leg, so that the last row shows a change or an extinction at the very end.
-        self._begin_leg()
+        # An empty segment, so that the last row shows a change or an extinction at the very end.
+        self._begin_segment()
         for i in np.flatnonzero(self.at.are(Kind.SIGNED)).tolist():
             self.record.note_if_unresolved(i, self.at.since[i], self.rtol * abs(self.at.size[i]))
         return self.record
@@ -99,14 +119,15 @@ class Run:
 
     def _advance_to(self, until: float) -> None:
         while self.at.t < until:
-            self._begin_leg()
+            self._begin_segment()
             self._admit_inflows()
-            stop, self.landmark = min(self.landmark or until, until), None
+            stop, self.event_time = min(self.event_time, until), np.inf
             # LSODA is quick and detects stiffness. Radau can back off from an undefined rate.
-            if not (self._glide(stop) or self._step(LSODA, stop) or self._step(Radau, stop)):
-                raise self._stopped(diagnosis.of_failure(self.flow, self.at.t, self.x))
+            if not (self._at_once(stop) or self._step(LSODA, stop) or self._step(Radau, stop)):
+                t = self.at.t
+                raise self._stopped(diagnosis.of_failure(self.flow, t, self.x, t - self.start))
 
-    def _begin_leg(self) -> None:
+    def _begin_segment(self) -> None:
         self.system = self.at.coordinates(self.flow)
         self.flow.locate(self.at.t, self.system.point(0, self.at.u))
         # One loss can doom another: the stage that it fed, say.
@@ -125,8 +146,8 @@ class Run:
         ):
             raise self._stopped(term)
         at, system = self.at, self.system
-        changed = at.release_swamped(system, 0)
-        if changed | at.resize_dwarfed(rates) | at.admit_inflows(system, rates):
+        changed = at.unlog_for_inflow(system, 0)
+        if changed | at.rescale_to_inflow(rates) | at.admit_inflows(system, rates):
             self.system = at.coordinates(self.flow)
 
     def _apply(self, change: Change) -> None:
@@ -140,7 +161,7 @@ class Run:
                 self.record.negative.setdefault(name, change.time)
         for name, value in states.items():
             self.at.put(m.states.index(name), value)
-        self.flow = Flow(m)
+        self.flow, self.changed_at[change.time] = Flow(m), m
 
     def _remove(self, lost: Mask, kind: Kind) -> None:
         self.at.become(kind, lost)
@@ -160,13 +181,13 @@ class Run:
         plain = np.flatnonzero(self.system.plain & (self.at.size > 0)).tolist()
         return [i for i in plain if self.record.states[i] not in self.record.negative]
 
-    def _glide(self, stop: float) -> bool:
+    def _at_once(self, stop: float) -> bool:
         # The end of a slide, and a first crossing of zero, are seen only between steps.
         if self.flow.sliding or self._undecided():
             return False
         rows = self.record.between(self.at.t, stop)
         times = np.concatenate([[self.at.t], self.record.grid[rows], [stop]]) - self.at.t
-        found = glide(
+        found = in_one_call(
             self.system,
             self.at.u,
             times[:-1] if times[-1] == times[-2] else times,
@@ -184,9 +205,9 @@ class Run:
         return True
 
     def _step(self, method: type[OdeSolver], stop: float) -> bool:
-        """Integrate step by step to the end of the leg. False if the integrator gives up first."""
+        """Integrate step by step to the segment's end. False if the integrator gives up first."""
         system = self.system = self.at.coordinates(self.flow)
-        undecided, watched = self._undecided(), self.thresholds.given or self.flow.cells
+        undecided, watched = self._undecided(), self.thresholds.given or self.flow.sides
         rates = system.quick_rates(system.rates)
         solver = method(
             lambda t, u: rates(t, u).copy(),
@@ -203,18 +224,20 @@ class Run:
             before, u_before = solver.t, self.at.u
             if not self._take_step(solver):
                 ahead = max(_LOOK_AHEAD * before, solver.step_size or 0)
-                return self._unblock(ahead)
+                return self._remove_singularity(ahead)
             if system.absent.any() and self.at.become(Kind.RISING, system.absent & (solver.y != 0)):
                 return True  # Take the step again, now that those states can answer their inflow.
             if watched and self._meets_event(solver, before):
                 return True
             self._accept(solver, solver.t, solver.y, stop if solver.status == "finished" else None)
             step = solver.t - before
-            if undecided and self.at.promote((solver.y - u_before) / step):
+            if undecided and self.at.take_logs((solver.y - u_before) / step):
                 return True
-            if step < _CRAWLING * solver.t and self._unblock(_LOOK_AHEAD * solver.t):
+            if step < _VANISHING_STEP * solver.t and self._remove_singularity(
+                _LOOK_AHEAD * solver.t
+            ):
                 return True
-            if self.steps % _STEPS_BETWEEN_CHECKS == 0 and self.at.release_noisy(system, step):
+            if self.steps % _STEPS_BETWEEN_CHECKS == 0 and self.at.unlog_for_rounding(system, step):
                 return True
         return True
 
@@ -233,7 +256,7 @@ class Run:
         return advanced and bool(np.isfinite(self.system.states(solver.y) + solver.y).all())
 
     def _accept(self, solver: OdeSolver, t: float, u: Array, stop: float | None = None) -> None:
-        """Move to the time `t` of this leg, which lies within the solver's last step."""
+        """Move to the time `t` of this segment, which lies within the solver's last step."""
         origin = self.system.origin
         # Rounding in origin + t must not leave the run just short of its stop.
         now = origin + t if stop is None else stop
@@ -272,15 +295,15 @@ class Run:
             u = path(t) if t < solver.t else solver.y
             jumps = [i for i in passed(t, u) if i < len(flow.equations.jumps)]
             if system.origin + t > self.at.t and t < solver.t and self._has_missed(path, t):
-                # Drop the step. A leg that ends on the landmark cannot fail to see it.
-                self.landmark = system.origin + t
+                # Drop the step. A segment that ends on the event cannot fail to see it.
+                self.event_time = system.origin + t
                 return True
             if jumps or dies(t, u):
                 self._accept(solver, t, u)
                 if jumps:
                     self._jump(t, jumps)
                 return True
-            # A harmless landmark. The rest of the step may hold another.
+            # The step allowed for this event. The rest of the step may hold another.
             flow.locate(system.origin + t, system.point(t, u))
             start, self.steps = t, self.steps + 1
         return False
@@ -315,15 +338,15 @@ class Run:
                     "would not be enough. Allow more, or smooth the switch, as with sympy.tanh"
                 )
 
-    def _unblock(self, ahead: float) -> bool:
+    def _remove_singularity(self, ahead: float) -> bool:
         """Give another kind to whichever state is holding up the steps. False if none is."""
-        if (lost := self.at.release_plunging(self.system)) is not None:
+        if (lost := self.at.unlog_at_zero(self.system)) is not None:
             if lost.any():
                 self._remove(lost, Kind.ABSENT)
             return True
-        if self.at.release_swamped(self.system, ahead):
+        if self.at.unlog_for_inflow(self.system, ahead):
             return True
-        if name := diagnosis.exploding(self.flow, self.at.t, self.x):
+        if name := diagnosis.exploding(self.flow, self.at.t, self.x, self.at.t - self.start):
             raise self._stopped(f"{name} grows without bound")
         return False
 

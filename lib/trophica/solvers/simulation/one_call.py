@@ -1,4 +1,4 @@
-"""The quick way over an uneventful stretch: one call of LSODA, with no Python between its steps."""
+"""The quick way over an uneventful segment: one call of LSODA, with no Python between its steps."""
 
 import operator
 
@@ -8,7 +8,7 @@ from scipy.integrate import odeint
 from trophica.core import Array
 from trophica.solvers.simulation.coordinates import Coordinates
 
-# A du/dt that would move u this far over the stretch is heading for a singularity. Stopping there
+# A du/dt that would move u this far over the segment is heading for a singularity. Stopping there
 # comes before LSODA's own failure, which older SciPy reports by printing.
 _FASTEST = 1e11
 # Steps allowed between two rows, whatever their share of the run. A stiff start takes hundreds.
@@ -19,7 +19,7 @@ class _Eventful(Exception):
     """Raised through the integrator, to stop it."""
 
 
-def glide(
+def in_one_call(
     system: Coordinates,
     u: Array,
     times: Array,
@@ -32,18 +32,16 @@ def glide(
 ) -> tuple[Array, int] | None:
     """u at each of the `times`, which begin with 0, and the number of steps taken.
 
-    None if anything happens that needs a closer look: a landmark is passed, a state falls below
+    None if anything happens that needs a closer look: an event is passed, a state falls below
     one of the `levels`, an absent one is fed, or the integrator is in difficulty.
     """
     flow, lowest = system.flow, np.where(system.log | system.plain, levels, -np.inf).tolist()
-    has_landmarks, cells = flow.equations.has_landmarks, flow.equations.cells
+    has_events, sides = flow.equations.has_events, flow.equations.sides
 
     fastest = _FASTEST / times[-1]
 
     def watch(t: float, x: list[float]) -> None:
-        if (has_landmarks and cells(t, flow.p, x) != flow.cells) or any(
-            map(operator.lt, x, lowest)
-        ):
+        if (has_events and sides(t, flow.p, x) != flow.sides) or any(map(operator.lt, x, lowest)):
             raise _Eventful
 
     def with_limits(t: float, u: Array) -> Array:
@@ -51,7 +49,7 @@ def glide(
             raise _Eventful
         return rates
 
-    watched = has_landmarks or max(lowest) > -np.inf
+    watched = has_events or max(lowest) > -np.inf
     # Twice an even share of the steps, so that a hopeless run is given up at its first row.
     share = 2 * np.diff(times).max() / times[-1]
     try:
