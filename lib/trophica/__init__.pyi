@@ -8,6 +8,7 @@ from .fitting.eiv import likelihood_ratio as likelihood_ratio
 from .fitting.eiv import relation as relation
 from .fitting.fit_gradient import fit_gradient as fit_gradient
 from .fitting.trials.fit_trials import fit_trials as fit_trials
+from .solvers.attractors.attractors import attractors as attractors
 from .solvers.continuation.branch import Branch as Branch
 from .solvers.continuation.branch import branch as branch
 from .solvers.continuation.cycles import Cycles as Cycles

@@ -18,7 +18,9 @@ _INTERPOLATION = (
     "those days. For a long record, make the quantity a parameter T, and give `simulate` "
     'changes={day: {"T": value} for day, value in zip(days, values)}.'
 )
-_NO_LOOK_UP = f"runs on symbols, which cannot pick an entry from a table. {decided_once.LOOK_UP}"
+_NO_LOOK_UP = (
+    f"runs on symbols, which cannot pick an entry from a list or a dict. {decided_once.LOOK_UP}"
+)
 # What to write instead, by the words of the TypeError that Python or SymPy raises.
 _ADVICE = {
     r"truth value": decided_once.NO_BRANCHES,

@@ -9,5 +9,5 @@ it walks along any curve. Each public function gives it a curve, and names the e
     locus      bifurcation_curve   locus
     diagram    joins them up: switching finds further branches, and cycle_search their cycles
 
-`field`, `span`, `scales` and `populations` present the model to all of them.
+`field`, `span` and `scales` present the model to all of them.
 """

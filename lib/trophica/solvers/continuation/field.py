@@ -12,9 +12,9 @@ from trophica.core import Array, Model
 from trophica.core.boundary import Mask, limit, sizes
 from trophica.core.checks import known
 from trophica.core.slopes import from_above
-from trophica.solvers.continuation.populations import needs_negatives, populations
 from trophica.solvers.continuation.span import Span
 from trophica.solvers.equilibria.totals import conserved, held
+from trophica.solvers.populations import needs_negatives, populations
 
 # A smooth formula that is zero at this many scattered points is zero everywhere.
 TRIALS = 16

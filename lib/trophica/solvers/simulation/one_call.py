@@ -23,7 +23,7 @@ def in_one_call(
     system: Coordinates,
     u: Array,
     times: Array,
-    levels: Array,
+    levels: Array | None,
     *,
     rtol: float,
     atol: Array,
@@ -33,9 +33,11 @@ def in_one_call(
     """u at each of the `times`, which begin with 0, and the number of steps taken.
 
     None if anything happens that needs a closer look: an event is passed, a state falls below
-    one of the `levels`, an absent one is fed, or the integrator is in difficulty.
+    one of the `levels`, an absent one is fed, or the integrator is in difficulty. Without `levels`,
+    neither they nor the events are watched.
     """
-    flow, lowest = system.flow, np.where(system.log | system.plain, levels, -np.inf).tolist()
+    flow, live = system.flow, system.log | system.plain
+    lowest = [] if levels is None else np.where(live, levels, -np.inf).tolist()
     has_events, sides = flow.equations.has_events, flow.equations.sides
 
     fastest = _FASTEST / times[-1]
@@ -49,7 +51,7 @@ def in_one_call(
             raise _Eventful
         return rates
 
-    watched = has_events or max(lowest) > -np.inf
+    watched = levels is not None and (has_events or max(lowest) > -np.inf)
     # Twice an even share of the steps, so that a hopeless run is given up at its first row.
     share = 2 * np.diff(times).max() / times[-1]
     try:

@@ -1,0 +1,40 @@
+"""Tell motion that stays irregular from a run that is merely slow to settle.
+
+Either must keep to the same range of states. It is chaos if a twin run that starts a hair away ends
+up far away. Otherwise it may mix two periods, on a torus, and since so does a slow approach to a
+cycle, its range must then be far steadier.
+"""
+
+import numpy as np
+
+from trophica.core import Array
+from trophica.core.boundary import Mask
+from trophica.solvers.attractors.periodic import swings
+from trophica.solvers.attractors.trajectory import Trajectory
+
+# Fewer peaks than this are too short a record to judge.
+_FEWEST_PEAKS = 40
+# Shares of the swing. Peaks that differ by less than the first are a cycle's. The ranges in the two
+# halves of a record agree to the second in chaos, and to the third on a torus.
+_UNEVEN, _CHAOS_STEADY, _TORUS_STEADY = 1e-2, 0.3, 3e-3
+# A twin starts this far away in z, and has parted company at this share of the swing.
+_HAIR, _PARTED = 1e-5, 0.1
+
+
+def is_irregular(flow: Trajectory, times: Array, z: Array, live: Mask) -> bool:
+    """Whether the `live` states move in a way that neither repeats nor is on its way elsewhere."""
+    # A path in a plane cannot cross itself, so it can only end at rest or on a loop.
+    if live.sum() < 3:
+        return False
+    y = z[:, live] / swings(z[:, live])
+    is_peak = (y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])
+    peaks = [column[mask] for column, mask in zip(y[1:-1].T, is_peak.T, strict=True)]
+    if not any(len(each) >= _FEWEST_PEAKS and np.ptp(each) > _UNEVEN for each in peaks):
+        return False
+    first, second = np.array_split(y, 2)
+    drift = np.abs([first.max(0) - second.max(0), first.min(0) - second.min(0)]).max()
+    if drift > _CHAOS_STEADY:
+        return False
+    twin = flow.path(z[0] + _HAIR * np.cos(np.arange(len(live))) * live, times)
+    parted = (np.abs(twin - z)[:, live] / swings(z[:, live])).max() > _PARTED
+    return bool(parted or drift < _TORUS_STEADY)
