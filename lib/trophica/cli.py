@@ -4,9 +4,11 @@ import argparse
 import ast
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from types import FrameType
 
 from trophica import __version__
 from trophica.core.errors import SolverError
@@ -20,6 +22,7 @@ COMMANDS = [
     "fit",
     "trials",
 ]
+_INTERRUPTED = 130
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
@@ -40,18 +43,39 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a subcommand. Bad input exits with 2, and a solver that cannot answer with 1."""
+def _run(argv: Sequence[str]) -> int:
     spell_out(sys.stdout)
     spell_out(sys.stderr)
-    args = _parser(sys.argv[1:] if argv is None else argv).parse_args(argv)
+    args = _parser(argv).parse_args(argv)
     try:
         return args.run(args)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except KeyboardInterrupt:
-        return 130
     except (ValueError, OSError, SolverError) as error:
         print(f"trophica {args.command}: {error}", file=sys.stderr)
         return 1 if isinstance(error, SolverError) else 2
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    """Ctrl-C. During an import, leave at once.
+
+    A library that is interrupted as it loads may turn the KeyboardInterrupt into an ImportError, or
+    print it and carry on.
+    """
+    while frame is not None:
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            os._exit(_INTERRUPTED)
+        frame = frame.f_back
+    raise KeyboardInterrupt
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand. Bad input exits with 2, a solver's failure with 1, and Ctrl-C with 130."""
+    try:
+        # With no `argv` the process is ours. A shell may have told it to ignore Ctrl-C.
+        if argv is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, _interrupt)
+        return _run(sys.argv[1:] if argv is None else argv)
+    except KeyboardInterrupt:
+        return _INTERRUPTED

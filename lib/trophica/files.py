@@ -6,6 +6,7 @@ Whatever trophica writes, it keeps a digest of. It replaces only a file that sti
 import hashlib
 import io
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,9 @@ from typing import Any
 _MANIFEST = ".trophica-files.json"
 # A PNG carries the digest of its own pixels, under this name.
 _STAMP = "trophica pixels"
+# A PDF or an SVG names this as its creator. The zeros then give way to the digest of the file as it
+# was with them, which moves none of the byte offsets that a PDF holds.
+_UNSIGNED = b"trophica " + b"0" * 64
 
 
 def _digest(content: bytes) -> str:
@@ -49,23 +53,34 @@ def write_unless_changed(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     return kept
 
 
+def _signed(drawing: bytes) -> bytes:
+    return drawing.replace(_UNSIGNED, f"trophica {_digest(drawing)}".encode(), 1)
+
+
+def _is_untouched_plot(path: Path) -> bool:
+    from PIL import Image
+
+    try:
+        if path.suffix.lower() != ".png":
+            drawing = path.read_bytes()
+            unsigned, stamps = re.subn(rb"trophica [0-9a-f]{64}", _UNSIGNED, drawing, count=1)
+            return stamps == 1 and drawing == _signed(unsigned)
+        with Image.open(path) as image:
+            return _digest(image.tobytes()) == image.info.get(_STAMP)
+    except OSError:
+        return False
+
+
 def check_plot(path: Path) -> None:
     """Refuse a place that cannot be written, or that holds anything but an untouched plot."""
-    from PIL import Image, UnidentifiedImageError
-
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise ValueError(f"the plot's name must end in .png, .pdf or .svg, unlike {path}")
     if not path.parent.is_dir():
         raise ValueError(f"there is no folder {path.parent} for the plot")
-    if not path.exists() or path.stat().st_size == 0:
-        return
-    try:
-        with Image.open(path) as image:
-            if _digest(image.tobytes()) == image.info.get(_STAMP):
-                return
-    except (UnidentifiedImageError, OSError):
-        pass
-    raise ValueError(f"{path} exists and may hold your own work; delete it or choose another name")
+    if path.exists() and path.stat().st_size and not _is_untouched_plot(path):
+        raise ValueError(
+            f"{path} exists and may hold your own work; delete it or choose another name"
+        )
 
 
 def save_plot(figure: Any, path: Path) -> None:
@@ -74,9 +89,10 @@ def save_plot(figure: Any, path: Path) -> None:
     from PIL.PngImagePlugin import PngInfo
 
     kind, drawn = path.suffix.lower()[1:], io.BytesIO()
-    figure.savefig(drawn, format=kind, dpi=150, facecolor="white")
+    creator = {"Creator": _UNSIGNED.decode()}
+    figure.savefig(drawn, format=kind, dpi=150, facecolor="white", metadata=creator)
     if kind != "png":
-        path.write_bytes(drawn.getvalue())
+        path.write_bytes(_signed(drawn.getvalue()))
         return
     with Image.open(drawn) as image:
         stamp = PngInfo()

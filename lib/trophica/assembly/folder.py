@@ -6,9 +6,10 @@ of its lines ends in a checksum, so a line torn by a crash is known, left out an
 
 import json
 import os
+import secrets
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -73,10 +74,13 @@ def _writing(folder: Path) -> Iterator[None]:
 def claim(folder: Path, plan: Plan) -> None:
     """Make `folder` the home of `plan`, or check that it already is."""
     check_folder(folder)
+    # Looked for first, since a sweep that is starting there writes its settings before these.
+    results = [name for name in (JOURNAL, TABLE) if (folder / name).exists()]
     if not (folder / SETTINGS).exists():
-        for name in (JOURNAL, TABLE):
-            if (folder / name).exists():
-                raise ValueError(f"{folder} holds a {name} with no {SETTINGS}. Use another folder.")
+        if results:
+            raise ValueError(
+                f"{folder} holds a {results[0]} with no {SETTINGS}. Use another folder."
+            )
         with _writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
         fields = [f'  "{k}": {json.dumps(v)}' for k, v in {"format": FORMAT, **plan}.items()]
@@ -157,13 +161,26 @@ def write_table(folder: Path, plan: Plan, done: Lines) -> None:
 
 
 def _publish(path: Path, text: str) -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    with _writing(path.parent):
+    """Create the file, unless it exists. Of several writers at one instant, the first wins."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(8)}.tmp")
+    with _writing(path.parent), suppress(FileExistsError):
         try:
-            with draft.open("wb") as file:
-                file.write(text.encode())
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+            _create(draft, text)
+            try:
+                os.link(draft, path)  # Atomic like a rename, but it never replaces a file.
+            except OSError:  # The file exists, or this file system has no hard links.
+                _create(path, text)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _create(path: Path, text: str) -> None:
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(text.encode())
+            file.flush()
+            os.fsync(file.fileno())
+    except BaseException:
+        path.unlink()
+        raise

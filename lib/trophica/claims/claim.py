@@ -5,8 +5,10 @@ from __future__ import annotations
 import dataclasses
 import math
 import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
@@ -84,6 +86,7 @@ class Claim:
         note: str = "",
     ) -> Claim:
         """A claim about one number, given as printed. Explain any `tolerance` in the note."""
+        printed = _with_digits(printed, tolerance)
         holds = agrees(printed, computed, tolerance)
         return cls(
             id, source, statement, Printed(printed), float(computed), holds, holds_corrected, note
@@ -145,11 +148,26 @@ def last_digit(printed: str) -> float:
     return 0.0 if printed == "0" else 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
+def _with_digits(printed: Any, tolerance: float | None) -> str:
+    """A printed value as text. A float cannot tell 0.500 from 0.5, so it gets a warning."""
+    if isinstance(printed, Printed):
+        return printed.text
+    if tolerance is None and not isinstance(printed, str | Integral | Decimal):
+        warnings.warn(
+            f"The printed value {printed} was given as a float, which has lost any trailing zeros, "
+            "and so the precision to check it to. Give it as text, as in "
+            f'"{printed}" or "{printed}00", whichever was printed.',
+            stacklevel=3,
+        )
+    return str(printed)
+
+
 def agrees(printed: str, computed: float, tolerance: float | None = None) -> bool:
     """Whether `computed` is within one unit of the last digit of `printed`.
 
     A bare 0 is taken to be exact, and is held to solver precision.
     """
+    printed = _with_digits(printed, tolerance)
     if not math.isfinite(computed):
         raise ValueError(f"The value computed for the printed {printed} is {computed}.")
     if tolerance is None:

@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from trophica.display.figures import plain_log_ticks
-from trophica.display.style import COLOURS, use_style
+from trophica.display.style import COLOURS, TRUETYPE, use_style
 from trophica.fitting.eiv import Fit
 
 RESPONSE_COLOURS = {
@@ -26,6 +26,14 @@ RESPONSE_COLOURS = {
 }
 _AXES = {"L": "Resource input, $L$", "D": "Consumers, $D$", "P": "Predators, $P$"}
 _MOST_NAMED, _MOST_DRAWN = 15, 2000
+
+
+class PrintableFigure(Figure):
+    """A figure that is saved with TrueType fonts, even where the book's style is not in force."""
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        with mpl.rc_context(TRUETYPE):
+            super().savefig(*args, **options)
 
 
 def axis_label(text: str) -> str:
@@ -91,7 +99,7 @@ def plot_fits(
     grid = np.geomspace(bottom["L"], top["L"], 400) if log else np.linspace(0, top["L"], 400)[1:]
     with mpl.rc_context():
         use_style()
-        figure = Figure(figsize=(7.6, 4.2))
+        figure = PrintableFigure(figsize=(7.6, 4.2))
         axes = figure.subplots(1, 2, width_ratios=(3, 2))
         for ax, y in zip(axes, "DP", strict=True):
             plot_sites(ax, shown, "L", y)

@@ -1,5 +1,7 @@
 """One look for every figure in the book."""
 
+from typing import Any
+
 import matplotlib as mpl
 from cycler import cycler
 
@@ -17,6 +19,8 @@ COLOURS = {
 }
 # The living levels from the bottom up.
 LEVELS = tuple(COLOURS[level] for level in ("producer", "herbivore", "carnivore", "top"))
+# Matplotlib would embed Type 3 fonts in a PDF or an EPS, which journals refuse.
+TRUETYPE: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 
 def use_style() -> None:
@@ -51,5 +55,6 @@ def use_style() -> None:
             "lines.linewidth": 2,
             "legend.frameon": False,
             "legend.fontsize": 9,
+            **TRUETYPE,
         }
     )
