@@ -53,6 +53,11 @@ def summarise(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
             "low": ranking.m.low,
             "high": ranking.m.high,
             "dispersion": ranking.dispersion,
+            "interferes": ranking.interferes,
+            **dict(zip(("q", "q_low", "q_high"), ranking.q, strict=True)),
+            **dict(
+                zip(("sigmoid_m", "sigmoid_low", "sigmoid_high"), ranking.sigmoid_m, strict=True)
+            ),
             "published_m": published_m[path.stem],
             **without_saturation(ranking.treatments, ranking.replaced),
         }

@@ -13,8 +13,13 @@ from typing import Any
 from trophica.files import check_plot, save_plot
 
 
-def add_table_arguments(parser: argparse.ArgumentParser, roles: Mapping[str, str]) -> None:
-    """`roles` says what each column holds. Each becomes an option that maps a name to it."""
+def add_table_arguments(
+    parser: argparse.ArgumentParser, roles: Mapping[str, str], constants: Sequence[str] = ()
+) -> None:
+    """`roles` says what each column holds. Each becomes an option that maps a name to it.
+
+    Those among the `constants` take a number too.
+    """
     parser.add_argument("--json", action="store_true", help="print JSON; warnings go to stderr too")
     rows = parser.add_argument_group("if not every row or cell is data")
     rows.add_argument(
@@ -41,18 +46,27 @@ def add_table_arguments(parser: argparse.ArgumentParser, roles: Mapping[str, str
     names = parser.add_argument_group("if your columns have other names")
     for role, meaning in roles.items():
         flags = dict.fromkeys(f"--{name}" for name in (role.replace("_", "-"), role))
-        names.add_argument(*flags, dest=role, metavar="COLUMN", help=meaning)
+        kind = "COLUMN|NUMBER" if role in constants else "COLUMN"
+        names.add_argument(*flags, dest=role, action="append", metavar=kind, help=meaning)
     doubts = parser.add_argument_group("if the file can be read in more than one way")
-    doubts.add_argument("--sheet", metavar="NAME", help="the worksheet that holds the table")
+    doubts.add_argument(
+        "--sheet", action="append", metavar="NAME", help="the worksheet that holds the table"
+    )
     doubts.add_argument("--decimal", choices=".,", metavar="MARK", help="a point or a comma")
     doubts.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1250")
 
 
 def reading_options(args: argparse.Namespace, roles: Mapping[str, str]) -> dict[str, Any]:
     """The keyword arguments that `fit_gradient` and `fit_trials` share."""
-    columns = {role: getattr(args, role) for role in roles if getattr(args, role) is not None}
+
+    def given(name: str) -> Any:
+        """An option that is repeated stays a list, which the reader refuses with advice."""
+        values = list(dict.fromkeys(getattr(args, name) or [None]))
+        return values if values[1:] else values[0]
+
+    columns = {role: given(role) for role in roles if given(role) is not None}
     lists = {name: getattr(args, name) or () for name in ("where", "missing")}
-    doubts = {name: getattr(args, name) for name in ("sheet", "decimal", "encoding")}
+    doubts = {"sheet": given("sheet"), "decimal": args.decimal, "encoding": args.encoding}
     return {"columns": columns, **lists, **doubts}
 
 

@@ -10,9 +10,9 @@ from trophica.commands.tables import add_table_arguments, plot_labels, reading_o
 
 _ROLES = {
     "prey": "the prey at the start of a trial",
-    "predators": "the predators",
+    "predators": "the predators, or their number in every trial (1)",
     "eaten": "the prey eaten by all the predators together",
-    "time": "how long the trial lasted",
+    "time": "how long the trial lasted, or how long they all did (1)",
     "n": "in a table of means, the number of trials behind each",
     "variance": "the sample variance of the number eaten in those trials",
     "sd": "or its standard deviation",
@@ -24,13 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="a CSV, TSV or xlsx table with a row a trial, and the columns prey, predators, eaten "
-        "and, if it varies, time; at most 50 MB",
+        help="a CSV, TSV or xlsx table with a row a trial, and the columns prey and eaten "
+        "and, if they vary, predators and time; at most 50 MB",
     )
     design = parser.add_mutually_exclusive_group(required=True)
     design.add_argument("--replaced", action="store_true", help="eaten prey were replaced")
     design.add_argument("--depleted", action="store_true", help="eaten prey were not replaced")
-    add_table_arguments(parser, _ROLES)
+    add_table_arguments(parser, _ROLES, constants=("predators", "time"))
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from trophica.display.figures import plain_log_ticks
-from trophica.display.gradient import RESPONSE_COLOURS, axis_label
+from trophica.display.gradient import RESPONSE_COLOURS, PrintableFigure, axis_label
 from trophica.display.style import COLOURS, use_style
 from trophica.fitting.trials.fit_trials import TrialRanking
 
@@ -26,11 +26,10 @@ def plot_trials(
     """
     with mpl.rc_context():
         use_style()
-        figure = Figure(figsize=(7.6, 4.2))
-        has_rivals = len(ranking.fits) > 1
-        axes = figure.subplots(1, 1 + has_rivals, squeeze=False)[0]
+        figure = PrintableFigure(figsize=(7.6, 4.2))
+        axes = figure.subplots(1, 1 + ranking.has_rivals, squeeze=False)[0]
         draw_responses(axes[0], ranking, labels, log=log)
-        if has_rivals:
+        if ranking.has_rivals:
             _draw_crowding(axes[1], ranking, labels or {}, log)
             handles = axes[1].get_legend_handles_labels()
             figure.legend(*handles, loc="outside lower center", ncols=2)
@@ -41,7 +40,7 @@ def draw_responses(
     ax: Axes, ranking: TrialRanking, labels: Mapping[str, str] | None = None, *, log: bool = False
 ) -> None:
     """Each treatment's mean and standard error, with the best model's curves. Colour is P."""
-    trials, best, labels = ranking.treatments, ranking.fits[ranking.best], labels or {}
+    trials, best, labels = ranking.treatments, ranking.favoured, labels or {}
     usual_time, is_timed = trials["time"].median(), trials["time"].nunique() > 1
     share = 1 / trials["predators"] / (trials["time"] if is_timed else 1)
     error = share * np.sqrt(trials["variance"] / trials["n"])
@@ -60,7 +59,7 @@ def draw_responses(
     eaten = "Eaten by each predator" + (" in unit time" if is_timed else "")
     ax.set_xlabel(axis_label(labels.get("prey", "Prey offered, $N$")))
     ax.set_ylabel(axis_label(labels.get("eaten", eaten)))
-    ax.set_title(f"Best: {ranking.best}")
+    ax.set_title(f"Best: {ranking.favoured_name}")
     if log:
         ax.set(xscale="log", yscale="log")
     else:
@@ -87,6 +86,11 @@ def _draw_crowding(ax: Axes, ranking: TrialRanking, labels: Mapping[str, str], l
         label = f"{name}, " + (f"ΔAICc {row.delta_aicc:.1f}" if row.admissible else "inadmissible")
         line, colour = "-" if row.admissible else ":", RESPONSE_COLOURS[name]
         ax.plot(total(expected) / effort, line, color=colour, label=label, lw=1.5)
+    if ranking.is_sigmoid:
+        expected = ranking.sigmoid.predict(trials["prey"], trials["predators"], trials["time"])
+        label = f"sigmoid, ΔAICc {ranking.sigmoid.aicc - ranking.fits[ranking.best].aicc:.1f}"
+        colour = COLOURS["herbivore"]
+        ax.plot(total(expected) / effort, color=colour, label=label.replace("-", "−"), lw=1.5)
     ax.set_xlabel(axis_label(labels.get("predators", "Predators, $P$")))
     ax.set_ylabel("The same, averaged over the trials")
     ax.set_title("The models differ here")

@@ -20,7 +20,7 @@ from trophica.fitting.progress import progress
 from trophica.fitting.ranking import (
     BAD_FIT,
     TIED,
-    Interference,
+    Estimate,
     Telling,
     p_in_words,
     rank,
@@ -78,20 +78,20 @@ class Ranking:
         return "scatter" in self.fits[self.best].estimates
 
     @cached_property
-    def _interference(self) -> tuple[Interference, str]:
+    def _interference(self) -> tuple[Estimate, str]:
         """m, and a sentence that gives it or says why there is none."""
         power = self.fits["hassell-varley"]
         if power.runaway:
-            return Interference(), "These sites set no limit to the interference m."
+            return Estimate(), "These sites set no limit to the interference m."
         m = power.estimates["m"]
         try:
-            found = Interference(m, *power.interval("m"))
+            found = Estimate(m, *power.interval("m"))
         except SolverError as error:
-            return Interference(m), f"Interference m = {m:.2f}, with no interval: {error}"
+            return Estimate(m), f"Interference m = {m:.2f}, with no interval: {error}"
         return found, found.in_words()
 
     @property
-    def m(self) -> Interference:
+    def m(self) -> Estimate:
         """The interference: its `estimate`, and the `low` and `high` ends of a 95% interval."""
         return self._interference[0]
 

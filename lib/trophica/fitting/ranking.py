@@ -40,16 +40,20 @@ class Candidate(Protocol):
     def quote(self, name: str) -> str: ...
 
 
-class Interference(NamedTuple):
-    """m and its 95% interval. An open end is infinite, and what cannot be had at all is NaN."""
+class Estimate(NamedTuple):
+    """A value and its 95% interval. An open end is infinite, and what cannot be had is NaN."""
 
     estimate: float = math.nan
     low: float = math.nan
     high: float = math.nan
 
-    def in_words(self) -> str:
-        low, high = (f"{end:z.2f}".replace("inf", "infinity") for end in (self.low, self.high))
-        return f"Interference m = {self.estimate:z.2f}, with a 95% interval from {low} to {high}."
+    def in_words(self, name: str = "Interference m", digits: str = ".2f") -> str:
+        value, low, high = (f"{x:z{digits}}".replace("inf", "infinity") for x in self)
+        return f"{name} = {value}, with a 95% interval from {low} to {high}."
+
+    def to_dict(self) -> dict[str, float | None]:
+        """For JSON, in which None stands for what is not finite."""
+        return {key: _finite(value) for key, value in self._asdict().items()}
 
 
 def rank(fits: Mapping[str, Candidate], criterion: str) -> pd.DataFrame:
@@ -85,7 +89,7 @@ class Telling:
     fits: Mapping[str, Candidate]
     # The parameters that are worth showing.
     shown: Sequence[str]
-    m: Interference
+    m: Estimate
     meaning: Sequence[str]
     warnings: Sequence[str]
     notes: Sequence[str]
@@ -108,23 +112,12 @@ class Telling:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, which has no infinity: None stands for it."""
-        models = {
-            name: {
-                "nll": fit.nll,
-                "aic": fit.aic,
-                self.criterion.lower(): getattr(fit, self.criterion.lower()),
-                "admissible": fit.admissible,
-                "parameters": {
-                    key: None if key in fit.runaway else _finite(value)
-                    for key, value in fit.estimates.items()
-                },
-            }
-            for name, fit in self.fits.items()
-        }
         return {
             "best": self.table().index[0],
-            "models": models,
-            "m": {key: _finite(value) for key, value in self.m._asdict().items()},
+            "models": {
+                name: as_data(fit, self.criterion.lower()) for name, fit in self.fits.items()
+            },
+            "m": self.m.to_dict(),
             "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
@@ -167,6 +160,20 @@ class Telling:
             inner = as_table(["Site", *self.replicates.columns], counts, {0})
             parts.append(f"<details><summary>Replicates at each site</summary>{inner}</details>")
         return f'<div class="ranking tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def as_data(fit: Candidate, criterion: str) -> dict[str, Any]:
+    """One model, for JSON."""
+    return {
+        "nll": fit.nll,
+        "aic": fit.aic,
+        criterion: _finite(getattr(fit, criterion)),
+        "admissible": fit.admissible,
+        "parameters": {
+            key: None if key in fit.runaway else _finite(value)
+            for key, value in fit.estimates.items()
+        },
+    }
 
 
 def _flaws(fit: Candidate) -> str:

@@ -7,11 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from trophica.fitting.datafiles.gradient_columns import ROLES, VARIABLES, find_columns
+from trophica.fitting.datafiles.gradient_columns import (
+    LIKE_AN_ERROR,
+    ROLES,
+    VARIABLES,
+    find_columns,
+)
 from trophica.fitting.datafiles.header import Source, key, open_table
 from trophica.fitting.datafiles.numerals import text_of
 from trophica.fitting.datafiles.reading import Reading, leave_out
 from trophica.fitting.datafiles.records import Records, read_records
+from trophica.fitting.datafiles.unread import note_pooled, refuse_side_by_side
 
 MAX_SITES = 100_000
 # Noise can carry the estimate of a small amount below zero, but not by this many standard errors.
@@ -50,7 +56,12 @@ def read_gradient(source: Source, reading: Reading | None = None, exact_L: bool 
         if is_whole and table.sheet.full_rows - titles > MAX_SITES:
             raise ValueError(f"there are more sites than the limit of {MAX_SITES:,}")
         records = read_records(table, labels=("site", "level"))
+        refuse_side_by_side(records, [*VARIABLES, "value"])
         sites = _site_names(records)
+        if not has_errors and len(sites) < len(records.rows):
+            warned = [i for i in table.unused() if LIKE_AN_ERROR.search(table.name(i))]
+            groups = records.values.filter(["site", "level"])
+            note_pooled(records, groups.groupby(list(groups)).ngroup(), warned)
         if is_long:
             levels = records.values["level"].map(key)
             chosen = {v: records.values[levels == key(names[v])] for v in VARIABLES}

@@ -7,17 +7,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from trophica.fitting.datafiles.header import Source, Table, open_table
-from trophica.fitting.datafiles.layout import has_row_names, some_rows
+from trophica.fitting.datafiles.eaten import mistaken
+from trophica.fitting.datafiles.header import Source, open_table, words_of
+from trophica.fitting.datafiles.layout import some_rows
 from trophica.fitting.datafiles.reading import Reading
 from trophica.fitting.datafiles.records import Records, read_records
+from trophica.fitting.datafiles.trial_columns import COUNTS, ROLES, check_unread, find_columns
+from trophica.fitting.datafiles.unread import refuse_side_by_side
 
-_NEEDED = ("prey", "predators", "eaten")
-_ROLES = (*_NEEDED, "time", "n", "variance", "sd")
 _TREATMENT = ["prey", "predators", "time"]
-_LIKE_TIME = re.compile(r"time|durat|hours?\b|hrs?\b|minutes|seconds|days\b|exposure", re.I)
-_LIKE_SPREAD = re.compile(r"(?<![a-z])(n|se|sem|sd|var|stdev|stderr)(?![a-z])", re.I)
-_ADVICE = "The header needs prey, predators, eaten and, if it varies, time"
+_PER_VOLUME_OR_AREA = re.compile(r"(\bper |/ ?)([mµμu]?l|lit(re|er)|[cdk]?m ?\^?[23²³]|ha)\b")
 
 
 @dataclass(frozen=True)
@@ -32,14 +31,19 @@ class Trials:
     treatments: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    # Whether a column that was not used may give the trials different lengths.
+    is_time_in_doubt: bool
 
 
 def read_trials(source: Source, replaced: bool, reading: Reading) -> Trials:
     """Read a table as `fit_trials` describes it. A ValueError names the row and the column."""
-    names = {role: role for role in _ROLES} | reading.names(_ROLES)
-    with open_table(source, reading, [names[role] for role in _NEEDED], [names["time"]]) as table:
-        _find_columns(table)
-        rows = _usable_rows(read_records(table), replaced)
+    names = {role: role for role in ROLES} | reading.names(ROLES)
+    with open_table(source, reading, [names[role] for role in COUNTS], [names["time"]]) as table:
+        constants = find_columns(table)
+        records = read_records(table)
+        refuse_side_by_side(records, ["eaten"])
+        is_time_in_doubt = check_unread(records, constants)
+        rows = _usable_rows(records, constants, replaced)
         treatments = _join(rows)
         parameters = 3 if treatments["predators"].nunique() > 1 else 2
         # AICc has n − k − 1 as a divisor.
@@ -56,36 +60,13 @@ def read_trials(source: Source, replaced: bool, reading: Reading) -> Trials:
             raise ValueError("nothing was eaten in any trial, so there is no response to fit")
         if not replaced and (treatments["eaten"] == treatments["prey"]).all():
             raise ValueError("every prey was eaten in every trial, which sets no limit to any rate")
-    return Trials(rows, treatments, tuple(table.notes), tuple(table.warnings))
+    return Trials(rows, treatments, tuple(table.notes), tuple(table.warnings), is_time_in_doubt)
 
 
-def _find_columns(table: Table) -> None:
-    if has_row_names(table, None):
-        table.header.insert(0, "")
-    for role in (*_NEEDED, "time"):
-        table.find(role, role)
-    is_summary = table.find("variance", "variance", "var", "eaten_variance", "eaten_var")
-    is_summary = is_summary or table.find("sd", "sd", "eaten_sd", "sd_eaten")
-    if is_summary or "n" in table.reading.columns:
-        table.find("n", "n", "trials", "replicates")
-        spread = "sd" if "sd" in table.places else "variance"
-        table.require([*_NEEDED, "n", spread], "A table of means needs n, and a variance or sd")
-    table.require([*_NEEDED, *table.reading.columns], _ADVICE)
-    for name in map(table.name, table.unused()):
-        if "time" not in table.places and _LIKE_TIME.search(name):
-            table.warnings.append(
-                f"The column {name} was not used, and all trials were taken to be equally long. "
-                f'If it gives their lengths, add --time "{name}".'
-            )
-        elif not is_summary and _LIKE_SPREAD.search(name):
-            table.notes.append(
-                f"The column {name} was not used, and each row was taken as one trial. A table "
-                "of means needs --n, and --variance or --sd."
-            )
-
-
-def _usable_rows(records: Records, replaced: bool) -> pd.DataFrame:
-    table, rows = records.table, records.values.copy()
+def _usable_rows(records: Records, constants: dict[str, float], replaced: bool) -> pd.DataFrame:
+    table, rows = records.table, records.values
+    usual = {"predators": 1.0, "time": 1.0} | constants
+    rows = rows.assign(**{role: value for role, value in usual.items() if role not in rows})
     records.refuse(rows < 0, "it cannot be {}. Declare a code for a missing value with --missing")
 
     def leave_out(which: pd.Series, why: str) -> pd.DataFrame:
@@ -93,10 +74,10 @@ def _usable_rows(records: Records, replaced: bool) -> pd.DataFrame:
             table.notes.append(f"{some_rows([records.rows[i] for i in rows.index[which]])}: {why}.")
         return rows[~which]
 
-    if "time" not in rows:
-        table.notes.append("There is no column time, so a and h count time in whole trials.")
+    if mistake := mistaken(table.heading("eaten"), rows):
+        table.warnings.append(mistake)
     controls = rows["predators"] == 0
-    if (rows["eaten"][controls] > 0).any():
+    if (rows["eaten"][controls] > 0).any() and not mistake:
         table.warnings.append(
             "Prey were lost in controls with no predators. The models put every loss down to "
             "predators, which inflates m."
@@ -110,22 +91,27 @@ def _usable_rows(records: Records, replaced: bool) -> pd.DataFrame:
         records.refuse((rows["n"] < 1) | (rows["n"] % 1 > 0), "{} is not a number of trials")
         rows[spread] = rows[spread].mask(rows["n"] == 1, 0.0)
     records.refuse(rows.isna(), "the value is missing")
-    if "time" in rows:
-        records.refuse(rows["time"] == 0, "a trial must last longer than 0")
+    records.refuse(rows["time"] == 0, "a trial must last longer than 0")
     if not replaced:
-        records.refuse(
-            (rows["eaten"] > rows["prey"]).rename("eaten"),
-            "{} eaten is more than the prey offered. If eaten prey were replaced, use --replaced",
-        )
-    for role in _NEEDED:
+        advice = mistake.rstrip(".") or "If eaten prey were replaced, use --replaced"
+        too_many = (rows["eaten"] > rows["prey"]).rename("eaten")
+        records.refuse(too_many, f"{{}} eaten is more than the prey offered. {advice}")
+        if (rows["prey"] % 1).any() or _PER_VOLUME_OR_AREA.search(words_of(table.heading("prey"))):
+            table.notes.append(
+                f"The column {table.column('prey')} looks like a density. Depletion needs counts "
+                "of the prey offered and eaten in the whole arena: multiply a density by its "
+                "volume or area, or else the estimates and their intervals are wrong."
+            )
+    measured = [role for role in COUNTS if role in table.places]
+    for role in measured:
         records.warn_of_outliers(rows[role])
-    records.warn_of_total_row(_NEEDED)
+    records.warn_of_total_row(measured)
     if "n" in rows:
         table.notes.append(
             "Each row was taken as the mean of n trials. That leaves a constant in ℓ and AICc "
             "approximate, but no difference between models."
         )
-    elif (rows["eaten"] % 1).any():
+    elif (rows["eaten"] % 1).any() and not mistake:
         table.warnings.append(
             "Some numbers eaten are not whole. The likelihood is one of counts, by all the "
             "predators of a trial together: rates for each predator would give a wrong m. A "
@@ -133,9 +119,7 @@ def _usable_rows(records: Records, replaced: bool) -> pd.DataFrame:
         )
     if "sd" in rows:
         rows["variance"] = rows.pop("sd") ** 2
-    usual = {"time": 1.0, "n": 1, "variance": 0.0}
-    rows = rows.assign(**{role: value for role, value in usual.items() if role not in rows})
-    return rows.astype({"n": int})
+    return (rows if "n" in rows else rows.assign(n=1, variance=0.0)).astype({"n": int})
 
 
 def _join(rows: pd.DataFrame) -> pd.DataFrame:

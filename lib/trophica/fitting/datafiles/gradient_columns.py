@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from trophica.fitting.datafiles.header import Table, key
 from trophica.fitting.datafiles.layout import has_row_names
 from trophica.fitting.datafiles.numerals import is_missing, is_number, is_word, text_of
+from trophica.fitting.datafiles.reading import STACK_SHEETS
 
 VARIABLES = ("L", "D", "P")
 ROLES = (
@@ -22,7 +23,7 @@ _WORDS = {
     "sd": ("sd", "std", "stdev", "std dev", "standard deviation"),
     "n": ("n",),
 }
-_LIKE_AN_ERROR = re.compile(
+LIKE_AN_ERROR = re.compile(
     r"(?<![a-z])(se|sem|sd|std\w*|err|error|ci|cv|var|variance|sigma|uncertainty)(?![a-z])|±", re.I
 )
 # A long table must name all three levels within this many rows.
@@ -56,7 +57,7 @@ def find_columns(table: Table, names: Mapping[str, str], exact_L: bool) -> None:
         _require_errors(table, variables, exact_L)
     else:
         for name in map(table.name, table.unused()):
-            if _LIKE_AN_ERROR.search(name):
+            if LIKE_AN_ERROR.search(name):
                 table.warnings.append(
                     f"The column {name} was not used. If it holds errors, map it with an option "
                     "such as --D-se, or with --D-sd and --n."
@@ -71,6 +72,12 @@ def find_columns(table: Table, names: Mapping[str, str], exact_L: bool) -> None:
             )
         elif is_bare:
             table.notes.append("There is no column site, so each row was taken as a site.")
+            if table.sheets_alike:
+                table.warnings.append(
+                    f"Each row of the sheet {table.sheet.name} was fitted as a site, and "
+                    f"{', '.join(table.sheets_alike[:10])} not at all. If the sheets are the "
+                    f"sites, {STACK_SHEETS}, called site."
+                )
             return
     mapped = [role for role in table.reading.columns if role not in VARIABLES]
     table.require(["site", *(mapped if variables != ["value"] else ())], _ADVICE)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from trophica.fitting.datafiles.numerals import is_number, is_word, text_of
-from trophica.fitting.datafiles.reading import Reading, option
+from trophica.fitting.datafiles.reading import STACK_SHEETS, Reading, option
 from trophica.fitting.datafiles.sheets import Row, Sheet, frame_sheet, open_sheets
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -27,6 +27,11 @@ _TITLE_ROWS = 100
 def key(name: str) -> str:
     """A name without what does not tell names apart: letter case, spaces and joining marks."""
     return re.sub(r"[\s_.\-]|^#", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def words_of(name: str) -> str:
+    """A name in lower case, with its words apart: preyLeft and prey_left are "prey left"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[_.\-\s]+", " ", name).casefold().strip()
 
 
 @dataclass
@@ -41,10 +46,18 @@ class Table:
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
     places: dict[str, int] = field(default_factory=dict)
+    # What a row of units, if there is one, says under each column.
+    units: dict[int, str] = field(default_factory=dict)
+    # The other worksheets with the same header, where the user chose this one.
+    sheets_alike: list[str] = field(default_factory=list)
 
     def column(self, role: str) -> str:
         """The column's name in the user's file."""
         return self.name(self.places[role])
+
+    def heading(self, role: str) -> str:
+        """The column's name, with any unit from the row below it."""
+        return f"{self.column(role)} {self.units.get(self.places[role], '')}".strip()
 
     def name(self, place: int) -> str:
         """A column's name, or its number if it has none."""
@@ -123,26 +136,35 @@ def open_table(
     try:
         expected = [str(name) for name in reading.columns.values()]
         sheets = open_sheets(Path(source).expanduser(), reading.encoding, expected, notes)
+        wanted = {*map(key, needed)}, {*map(key, helpful)}
+        others: list[Sheet] = []
         if reading.sheet is not None:
             names = ", ".join(each.name for each in sheets if each.name) or "none"
-            sheets = [s for s in sheets if s.name and s.name.casefold() == reading.sheet.casefold()]
-            if not sheets:
+            chosen = [s for s in sheets if s.name and s.name.casefold() == reading.sheet.casefold()]
+            if not chosen:
                 raise ValueError(f"there is no sheet {reading.sheet}; the file has {names}")
-        top = _likeliest(sheets, {*map(key, needed)}, {*map(key, helpful)})
+            sheets, others = chosen, [sheet for sheet in sheets if sheet is not chosen[0]]
+        top = _likeliest(sheets, *wanted)
         if top.sheet.name and len(sheets) > 1:
             notes.append(f"The table was taken from the sheet {top.sheet.name}.")
         *above, (row, cells) = top.rows
-        yield Table(top.sheet, row, [text_of(cell) for cell in cells], above, reading, notes)
+        alike = [sheet.name for sheet in others if _top(sheet, *wanted).score == top.score]
+        header = [text_of(cell) for cell in cells]
+        yield Table(top.sheet, row, header, above, reading, notes, sheets_alike=alike)
     except ValueError as error:
         raise ValueError(f"{os.fspath(source)}: {error}") from None
 
 
 class _Top(NamedTuple):
-    """A sheet's rows down to its likeliest header, and how many of the wanted names that has."""
+    """A sheet's rows down to its likeliest header, and how many of the wanted names that has.
+
+    `named` counts only the needed ones.
+    """
 
     sheet: Sheet
     rows: list[Row]
     score: int
+    named: int
 
 
 def _top(sheet: Sheet, needed: set[str], helpful: set[str]) -> _Top:
@@ -163,7 +185,8 @@ def _top(sheet: Sheet, needed: set[str], helpful: set[str]) -> _Top:
         if complete and not (sheet.delimiter == " " and len(present) > 2 * score):
             break
     sheet.rows = chain(rows[length:], sheet.rows)
-    return _Top(sheet, rows[:length], best[0])
+    header = {key(text_of(cell)) for cell in rows[length - 1][1]} if best[0] > 0 else set()
+    return _Top(sheet, rows[:length], best[0], len(header & needed))
 
 
 def _likeliest(sheets: Sequence[Sheet], needed: set[str], helpful: set[str]) -> _Top:
@@ -177,8 +200,14 @@ def _likeliest(sheets: Sequence[Sheet], needed: set[str], helpful: set[str]) -> 
     whole = [top for top in tops if top.score >= len(needed)]
     if failure and not whole:
         raise failure
-    if len(names := [top.sheet.name for top in whole if top.sheet.name]) > 1:
-        raise ValueError(f"the sheets {', '.join(names)} each hold a table; choose with --sheet")
+    # Sheets that are named for their sites, say, all lack the same column.
+    most = max((top.named for top in tops), default=0)
+    rivals = whole or [top for top in tops if top.named == most > 1]
+    if len(names := [top.sheet.name for top in rivals if top.sheet.name]) > 1:
+        raise ValueError(
+            f"the sheets {', '.join(names)} each hold a table. If they belong together, as with a "
+            f"sheet for each site, {STACK_SHEETS}; if not, choose one with --sheet"
+        )
     if not (tops := [top for top in tops if top.rows]):
         raise ValueError("the table is empty")
 

@@ -25,6 +25,22 @@ _READINGS = {
 _PLAIN = {
     mark: str.maketrans({**dict.fromkeys(other + _GAP), mark: "."}) for mark, other in (".,", ",.")
 }
+# Cells that say something, but not as a plain number: a pattern, and what it is.
+_NUMBER = r"[+-]?\d[\d.,]*"
+_PERCENTAGE, _CLOCK = rf"{_NUMBER}\s*[%‰]", r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[ap]m)?"
+_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_DATE = rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}( .*)?|\d\d?[- ]({_MONTH})\w*"
+_LIMIT = rf"([<>≤≥]=?|[~≈]|ca?\.)\s*{_NUMBER}|{_NUMBER}\+"
+_RANGE = rf"{_NUMBER}\s*([-–/]|to|of)\s*{_NUMBER}"
+_WITH_WORDS = rf"{_NUMBER}\s*(?!e[-+]?\d*$)[^\W\d_].*"
+_NOT_PLAIN = {
+    _PERCENTAGE: "a percentage. Give the amount itself, as a plain number: 60% of 20 prey is 12",
+    _CLOCK: "a time in clock form. Give a plain number in one unit: an hour and a half is 1.5",
+    _DATE: "a date. A spreadsheet may have made it of a number, so type that again",
+    _LIMIT: "a limit or a guess. Give one plain number, or declare it with --missing",
+    _RANGE: "a range or a fraction. Give one plain number",
+    _WITH_WORDS: "one with a unit or a remark. Give the number alone, in one unit throughout",
+}
 
 
 class Shown(float):
@@ -69,6 +85,11 @@ def has_error_joined(cell: Any) -> bool:
     """Whether it is a mean and its error as a paper prints them: 1.2 ± 0.1, or 1.2 (0.1)."""
     parts = re.split(r"±|\+/?-|\(", text_of(cell).removesuffix(")"))
     return len(parts) == 2 and all(map(is_number, parts))
+
+
+def is_percentage_or_clock(cell: Any) -> bool:
+    """Whether it is a measurement such as 60% or 01:30, which no row of units would hold."""
+    return bool(re.fullmatch(f"{_PERCENTAGE}|{_CLOCK}", text_of(cell), re.I))
 
 
 def loose_number(cell: Any) -> float | None:
@@ -125,6 +146,9 @@ def read_numbers(
         elif has_error_joined(cell):
             raise fail(cell, "holds a value and its error; give each a column of its own")
         elif not marks:
+            for pattern, what in _NOT_PLAIN.items():
+                if re.fullmatch(pattern, text[:100], re.I):
+                    raise fail(cell, f"is not a number, but {what}")
             written = f" with a decimal {_NAMES[decimal]}" if decimal else ""
             hint = "If it stands for a missing value, declare it with --missing"
             raise fail(cell, f"is not a number{written}. {hint}")

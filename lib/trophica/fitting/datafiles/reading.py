@@ -14,6 +14,7 @@ from trophica.fitting.datafiles.numerals import loose_number, text_of
 Conditions = str | Sequence[str] | Mapping[str, Any]
 Codes = str | float | Sequence[str | float]
 
+STACK_SHEETS = "put them one below another on one sheet, with a column that tells them apart"
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -54,7 +55,7 @@ class Condition(NamedTuple):
 class Reading:
     """The arguments that `fit_gradient` and `fit_trials` share, as the former describes them."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str | float] = field(default_factory=dict)
     where: Conditions = ()
     missing: Codes = ()
     sheet: str | None = None
@@ -64,6 +65,17 @@ class Reading:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"the decimal mark is '.' or ',', not {self.decimal!r}")
+        if not isinstance(self.sheet, str | None):
+            raise ValueError(
+                f"--sheet takes the name of one sheet, not {self.sheet!r}. To fit several "
+                f"together, {STACK_SHEETS}"
+            )
+        for role, name in self.columns.items():
+            if isinstance(name, list | tuple | set):
+                raise ValueError(
+                    f"{option(role)} takes one column, not {', '.join(map(str, name))}. If these "
+                    "are replicates, give each a row of its own"
+                )
 
     def names(self, roles: Sequence[str]) -> dict[str, str]:
         """The columns that the user has mapped, each to one of `roles`."""

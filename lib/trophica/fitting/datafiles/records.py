@@ -19,6 +19,7 @@ from trophica.fitting.datafiles.numerals import (
     has_error_joined,
     is_missing,
     is_number,
+    is_percentage_or_clock,
     is_word,
     read_numbers,
     text_of,
@@ -137,7 +138,8 @@ def _without_units(table: Table, places: list[int], rows: Iterator[Row]) -> Iter
     for row, cells in rows:
         own = blank_codes([cells[i] for i in places], codes)
         words = [text_of(cell) for cell in own if is_word(cell) and text_of(cell)[0] not in "<>="]
-        if not words or any(map(is_number, own)) or any(map(has_error_joined, words)):
+        is_measured = any(has_error_joined(x) or is_percentage_or_clock(x) for x in words)
+        if not words or any(map(is_number, own)) or is_measured:
             yield row, cells
             break
         site = text_of(cells[table.places["site"]]) if "site" in table.places else ""
@@ -148,6 +150,7 @@ def _without_units(table: Table, places: list[int], rows: Iterator[Row]) -> Iter
                 "stands for a missing value, declare it with --missing"
             )
         table.notes.append(f"Row {row} was taken as a row of units: {', '.join(words)[:60]}.")
+        table.units = {i: text_of(cells[i]) for i in places}
         break
     yield from rows
 

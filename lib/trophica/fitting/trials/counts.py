@@ -1,12 +1,19 @@
 """How many prey a trial is expected to lose, and how likely the observed counts are.
 
 One predator eats AN / (1 + AhN) in unit time, where N is the prey, h the time spent on each, and
-A the attack rate that is left to it among its rivals. In a trial of P predators that lasts T, all
-that matters is two pure numbers: the `search` b = APT and the `saturation` x = AhN.
+A the attack rate that is left to it among its rivals. With a Hill exponent q above 1, A is in
+proportion to N^(q − 1), and the response is sigmoid. In a trial of P predators that lasts T, all
+that matters is q and two pure numbers, taken at the start: the `search` b = APT and the
+`saturation` x = AhN.
 
 Where eaten prey are replaced, the count is Poisson with the mean Nb / (1 + x). Where they are
-not, each prey survives with the chance exp(−u), and the count is binomial. The `risk` u solves
-Rogers's random-predator equation, u = b − x(1 − exp(−u)).
+not, each prey survives with the chance exp(−u), and the count is binomial. Integrating the feeding
+as the prey run down gives an equation for the `risk` u:
+
+    b = x(1 − exp(−u)) + (exp((q − 1)u) − 1) / (q − 1)
+
+The first term is the time spent handling, and the second, s, that spent searching. At q = 1, s = u,
+and this is Rogers's random-predator equation.
 """
 
 from __future__ import annotations
@@ -22,21 +29,43 @@ from trophica.core import Array
 # A chance of survival below this counts as this in a variance, which would otherwise be 0 where
 # every prey is sure to be eaten.
 _LEAST_SURVIVAL = 1e-12
+# Newton's method has found s when a step moves it by less than this share: the next would be lost
+# in rounding. From its start it needs about five steps, and is allowed this many.
+_PRECISION, _MOST_STEPS = 1e-9, 100
+# Where (q − 1)u is below this, ∂s/∂q has lost half its digits, and its limit u²/2 is as good.
+_SMALL_EXPONENT = 1e-8
 
 
 class Risk(NamedTuple):
-    """Each prey's risk u over a trial, and its slopes in the search b and the saturation x."""
+    """Each prey's risk u over a trial, and its slopes in the search b, the saturation x and q."""
 
     u: Array
     by_search: Array
     by_saturation: Array
+    by_hill: Array
+    # The part s of b that is spent searching. At q = 1, it is u.
+    searching: Array
 
 
-def risk(search: Array, saturation: Array, replaced: bool) -> Risk:
+def risk(search: Array, saturation: Array, replaced: bool, hill: float = 1.0) -> Risk:
     """The expected number of fatal attacks on each place that a prey holds."""
     b, x = search, saturation
     if replaced:
-        return Risk(b / (1 + x), 1 / (1 + x), -b / (1 + x) ** 2)
+        u = b / (1 + x)
+        return Risk(u, 1 / (1 + x), -u / (1 + x), np.zeros_like(u), u)
+    u = s = _rogers(b, x)
+    if hill > 1:
+        s = _sigmoid_searching(b, x, hill - 1, s)
+        u = np.log1p((hill - 1) * s) / (hill - 1)
+    z, growth = (hill - 1) * u, 1 + (hill - 1) * s
+    slope = 1 / (growth + x * np.exp(-u))
+    s_by_hill = np.where(
+        z < _SMALL_EXPONENT, u**2 / 2, (u * growth - s) / max(hill - 1, np.finfo(float).eps)
+    )
+    return Risk(u, slope, slope * np.expm1(-u), -slope * s_by_hill, s)
+
+
+def _rogers(b: Array, x: Array) -> Array:
     # The usual solution holds Lambert's W(x exp(x − b)), which overflows once x is in the
     # hundreds. Wright's ω(z) = W(exp(z)) takes the logarithm of that argument instead.
     with np.errstate(all="ignore"):
@@ -45,9 +74,23 @@ def risk(search: Array, saturation: Array, replaced: bool) -> Risk:
     # Both forms lose digits where u is small. One Newton step gives them back.
     u = np.maximum(u, b / (1 + x))
     u -= (u - x * np.expm1(-u) - b) / (1 + x * np.exp(-u))
-    u = np.maximum(u, b / (1 + x))
-    slope = 1 / (1 + x * np.exp(-u))
-    return Risk(u, slope, slope * np.expm1(-u))
+    return np.maximum(u, b / (1 + x))
+
+
+def _sigmoid_searching(b: Array, x: Array, excess: float, s: Array) -> Array:
+    """Newton's method on s = (exp((q − 1)u) − 1) / (q − 1), for q = 1 + `excess`.
+
+    The equation is rising and concave in s, so from a start below the root the steps climb to it
+    and never overshoot. Rogers's s is such a start: his predator eats more, and so searches less.
+    """
+    for _ in range(_MOST_STEPS):
+        u = np.log1p(excess * s) / excess
+        step = (b - s + x * np.expm1(-u)) / (1 + x * np.exp(-u) / (1 + excess * s))
+        # A step back can only be rounding error.
+        s = s + np.maximum(step, 0)
+        if (step <= _PRECISION * s).all():
+            break
+    return s
 
 
 class Counts:
@@ -59,6 +102,14 @@ class Counts:
             treatments[name].to_numpy(dtype=float)
             for name in ("prey", "predators", "time", "n", "eaten", "variance")
         )
+        # The scales by which the search's numbers are made pure.
+        effort = self.predators * self.time
+        self.usual_attack = (self.n @ self.eaten) / (self.n @ (self.prey * effort))
+        self.fastest = (self.eaten / effort).max()
+        self.usual_prey, self.usual_predators = np.exp(np.log([self.prey, self.predators]).mean(1))
+        # A predator is not its own rival. From a density, no one animal can be taken.
+        self.oneself = float((self.predators % 1 == 0).all())
+        self.usual_rivals = self.predators.mean() - self.oneself
 
     def expected(self, u: Array) -> Array:
         """The mean number eaten."""

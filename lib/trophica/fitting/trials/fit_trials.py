@@ -10,39 +10,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, chdtri
 
 from trophica.fitting.datafiles import Codes, Conditions, Reading, read_trials
-from trophica.fitting.ranking import (
-    BAD_FIT,
-    TIED,
-    Interference,
-    Telling,
-    p_in_words,
-    rank,
-    tie_in_words,
+from trophica.fitting.datafiles.eaten import SUMS
+from trophica.fitting.ranking import Estimate, Telling, as_data, rank
+from trophica.fitting.trials import words
+from trophica.fitting.trials.counts import Counts
+from trophica.fitting.trials.response_fit import (
+    ResponseFit,
+    are_survivors,
+    fit_responses,
+    fit_sigmoid,
 )
-from trophica.fitting.trials.response import ResponseFit, fit_responses
 
-# Counts that vary this many times more than chance allows point to a poor model, not only to
-# arenas that differ a little.
-_BADLY_DISPERSED = 4.0
-# With fewer trials than this, ten to a parameter, the small-sample bias is worth a warning.
-_FEW_TRIALS = 30
-_MEANINGS = {
-    "prey-dependent": "(Holling II). It says that a predator eats as much in a crowd as alone.",
-    "ratio-dependent": "(Arditi–Ginzburg). It says that predators share the prey: what each "
-    "eats depends on the prey per predator.",
-    "hassell-varley": "(in Arditi and Akçakaya's form). It says that predators get in each "
-    "other's way: the attack rate falls as a power m of their number.",
-    "beddington-deangelis": "(with a cost c for each rival). It says that predators lose time "
-    "to each other.",
-}
-_UPSHOTS = (
-    "so they do not rule out some interference",
-    "so they do not rule out that there is no interference",
-    "but these agree that the predators interfere",
-)
+# The level of the test that names a response sigmoid. Below it, q's 95% interval excludes 1.
+_SIGNIFICANT = 0.05
+
+
+def _estimate(fit: ResponseFit, name: str) -> Estimate:
+    if name not in fit.estimates:
+        return Estimate()
+    low, high = fit.interval(name)
+    if name == "m" and (name in fit.runaway or (np.isinf(low) and np.isinf(high))):
+        return Estimate(np.nan, low, high)
+    return Estimate(np.inf if name in fit.runaway else fit.estimates[name], low, high)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,144 +42,136 @@ class TrialRanking:
 
     `treatments` has a row for each combination of `prey`, `predators` and `time`, with the number
     `n` of its trials, the mean `eaten` and its `variance`. Given to `fit_trials`, it gives the
-    same fit. `fits` holds each model by name, with its `estimates` and `predict(prey, predators,
-    time)`. `notes` says what was assumed.
+    same fit. `fits` holds each type II model by name, with its `estimates`, `interval(name)` and
+    `predict(prey, predators, time)`. `sigmoid` is the like with a Hill exponent. `notes` says what
+    was assumed.
     """
 
     treatments: pd.DataFrame
     replaced: bool
     fits: Mapping[str, ResponseFit]
+    sigmoid: ResponseFit
     notes: tuple[str, ...]
+    # Whether a column that was not used may give the trials different lengths.
+    is_time_in_doubt: bool = False
     _doubts: tuple[str, ...] = ()
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row a model: the admissible ones first, each group by rising AICc."""
+        """A row a type II model: the admissible ones first, each group by rising AICc."""
         return rank(self.fits, "aicc")
 
-    @property
+    @cached_property
     def best(self) -> str:
-        """The admissible model with the lowest AICc."""
+        """The admissible type II model with the lowest AICc."""
         return self.table.index[0]
+
+    @property
+    def has_rivals(self) -> bool:
+        """Whether the number of predators varies, without which there is no m."""
+        return len(self.fits) > 1
 
     @property
     def dispersion(self) -> float:
         """How many times more the counts vary than chance allows, about the curves that give m."""
-        return self.fits.get("hassell-varley", self.fits["prey-dependent"]).dispersion
+        return _with_m(self.fits).dispersion
 
     @property
-    def _widening(self) -> float:
-        """Overdispersion divides every difference in ℓ. Counts that vary less earn no credit."""
-        return max(self.dispersion, 1.0)
+    def sigmoid_p(self) -> float:
+        """The p of type II against the sigmoid response, by likelihood ratio."""
+        return self.sigmoid.p_against(_with_m(self.fits))
 
     @cached_property
-    def m(self) -> Interference:
-        """The interference: its `estimate`, and the `low` and `high` ends of a 95% interval."""
-        if (power := self.fits.get("hassell-varley")) is None:
-            return Interference()
-        low, high = power.profile_m(self._widening * chdtri(1, 0.05))
-        is_lost = "m" in power.runaway or (np.isinf(low) and np.isinf(high))
-        return Interference(np.nan if is_lost else power.estimates["m"], low, high)
+    def is_sigmoid(self) -> bool:
+        """Whether the trials rule out a Hill exponent of 1."""
+        return self.sigmoid_p < _SIGNIFICANT
+
+    @property
+    def favoured_name(self) -> str:
+        return "sigmoid" if self.is_sigmoid else self.best
+
+    @property
+    def favoured(self) -> ResponseFit:
+        """The sigmoid response if the trials call for it, and otherwise the best of `fits`."""
+        return self.sigmoid if self.is_sigmoid else self.fits[self.best]
+
+    @cached_property
+    def a(self) -> Estimate:
+        """The attack rate of the `favoured` response."""
+        return _estimate(self.favoured, "a")
+
+    @cached_property
+    def h(self) -> Estimate:
+        """The handling time of the `favoured` response."""
+        return _estimate(self.favoured, "h")
+
+    @cached_property
+    def m(self) -> Estimate:
+        """The interference under type II: its `estimate`, and a 95% interval, `low` to `high`."""
+        return _estimate(_with_m(self.fits), "m")
+
+    @cached_property
+    def q(self) -> Estimate:
+        """The Hill exponent."""
+        return _estimate(self.sigmoid, "q")
+
+    @cached_property
+    def sigmoid_m(self) -> Estimate:
+        """The interference when the Hill exponent is free."""
+        return _estimate(self.sigmoid, "m")
+
+    @property
+    def evidence(self) -> tuple[Estimate, ...]:
+        """The estimates of m that a verdict must satisfy: type II's too, unless it is ruled out."""
+        return (self.sigmoid_m,) if self.is_sigmoid else (self.m, self.sigmoid_m)
+
+    @property
+    def interferes(self) -> bool | None:
+        """The verdict, or None where the trials cannot say.
+
+        True if m lies above 0 even when the response may be sigmoid. False if the trials show no
+        interference, and rule out ratio dependence.
+        """
+        if self.is_time_in_doubt:
+            return None
+        if all(m.low > 0 for m in self.evidence):
+            return True
+        return False if all(m.low <= 0 and m.high < 1 for m in self.evidence) else None
 
     @cached_property
     def meaning(self) -> tuple[str, ...]:
         """What the ranking says about the predators, a paragraph each."""
-        if len(self.fits) == 1:
-            return (
-                "Every trial has the same number of predators, so m cannot be estimated. The "
-                "attack rate a and the handling time h hold for that number alone.",
-            )
-        table = self.table[self.table["admissible"]]
-        # Quasi-AICc, in which ℓ is divided by the dispersion.
-        quasi = table["aicc"] - 2 * table["nll"] * (1 - 1 / self._widening)
-        rivals = list(table.index[quasi - quasi.iloc[0] < TIED][1:])
-        gap = "ΔAICc" if self._widening == 1 else "ΔAICc, with overdispersion allowed for,"
-        return (
-            f"Best model: {self.best} {_MEANINGS[self.best]}",
-            *tie_in_words(self.best, rivals, gap, _UPSHOTS),
-            self._about_m(),
-        )
-
-    def _about_m(self) -> str:
-        m, power = self.m, self.fits["hassell-varley"]
-        if np.isnan(m.estimate):
-            return "These trials give the interference m no finite best value."
-        tests = []
-        for value, name in enumerate(["prey-dependent", "ratio-dependent"]):
-            chi2 = max(2 * (self.fits[name].nll - power.nll), 0) / self._widening
-            tests.append(f"m = {value} ({name}) has {p_in_words(chdtrc(1, chi2))}")
-        if m.low > 1:
-            verdict = "These predators interfere so much that, while prey are scarce, more of "
-            verdict += "them eat less in all."
-        elif m.low > 0:
-            verdict = "These predators interfere."
-        elif m.high < 0:
-            verdict = "These predators do not interfere."
-        elif m.high < 1:
-            verdict = "The trials show no interference, and rule out ratio dependence."
-        else:
-            verdict = "The trials cannot say whether these predators interfere."
-        return f"{m.in_words()} By likelihood ratio, {' and '.join(tests)}. {verdict}"
+        return tuple(words.meaning(self))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the ranking."""
-        found, trials = list(self._doubts), self.treatments["n"].sum()
-        if self.m.high < 0:
-            found.append(
-                "Each predator eats more in a crowd (m's interval lies below 0), which none of "
-                "the four models allows. The best of them is only the least wrong."
-            )
-        if self.dispersion > _BADLY_DISPERSED:
-            found.append(
-                f"The counts vary {self.dispersion:.1f} times as much as chance allows. The arenas "
-                "differ in ways that the models leave out, or the response has another shape. "
-                "AICc overstates the gaps between the models."
-            )
-        elif (p := self.fits[self.best].shape_p) < BAD_FIT:
-            found.append(
-                "Even the best model misses the treatments' means by more than their replicates "
-                f"allow ({p_in_words(p)}). The response has another shape, of which m is only a "
-                "summary: look at the plot."
-            )
-        if self.treatments["prey"].nunique() == 1:
-            found.append(
-                "Every trial has the same number of prey, so little but the shape of the model "
-                "tells handling from searching. Trust neither a nor h, and m only roughly."
-            )
-        if trials < _FEW_TRIALS and len(self.fits) > 1:
-            found.append(
-                f"There are only {trials} trials. Small samples bias both m and the ranking."
-            )
-        return tuple(found)
+        return (*self._doubts, *words.warnings(self))
 
     @property
     def telling(self) -> Telling:
         """All that is told, ready to be laid out."""
-        notes, best = list(self.notes), self.fits[self.best]
-        if best.estimates["h"] == 0:
-            notes.append(
-                "The handling time h is at its bound of 0: feeding shows no saturation at these "
-                "numbers of prey."
-            )
-        if best.runaway == ("a",):
-            notes.append(
-                "The attack rate a has no finite best value: these predators found prey as fast "
-                "as they could eat them. Trials with scarcer prey, or shorter ones, would show it."
-            )
-        if self._widening > 1 and len(self.fits) > 1:
-            notes.append(
-                f"The interval and the tests allow for a variance {self.dispersion:.2f} times "
-                f"that of {'Poisson' if self.replaced else 'binomial'} counts."
-            )
         prey = "replaced" if self.replaced else "depleted"
         title = f"{self.treatments['n'].sum():,} trials, prey {prey}"
-        shown = ("a", "h", "m", "c")
-        return Telling(title, "AICc", self.fits, shown, self.m, self.meaning, self.warnings, notes)
+        told = (self.m, self.meaning, self.warnings, [*self.notes, *words.notes(self)])
+        return Telling(title, "AICc", self.fits, ("a", "h", "m", "c"), *told)
 
     def to_dict(self) -> dict[str, Any]:
         """What `trophica trials --json` prints. None stands for what has no finite value."""
-        return self.telling.to_dict() | {"dispersion": self.dispersion}
+        return self.telling.to_dict() | {
+            "dispersion": self.dispersion,
+            "interferes": self.interferes,
+            "a": self.a.to_dict(),
+            "h": self.h.to_dict(),
+            "sigmoid": {
+                **as_data(self.sigmoid, "aicc"),
+                "favoured": self.is_sigmoid,
+                "p": self.sigmoid_p,
+                "dispersion": self.sigmoid.dispersion,
+                "q": self.q.to_dict(),
+                "m": self.sigmoid_m.to_dict(),
+            },
+        }
 
     def __repr__(self) -> str:
         return self.telling.text()
@@ -197,11 +180,16 @@ class TrialRanking:
         return self.telling.html()
 
 
+def _with_m(fits: Mapping[str, ResponseFit]) -> ResponseFit:
+    """The type II response that estimates m; or the only one, if the predators never vary."""
+    return fits.get("hassell-varley", fits["prey-dependent"])
+
+
 def fit_trials(
     source: str | os.PathLike[str] | pd.DataFrame,
     replaced: bool = True,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | float] | None = None,
     where: Conditions = (),
     missing: Codes = (),
     sheet: str | None = None,
@@ -210,10 +198,9 @@ def fit_trials(
 ) -> TrialRanking:
     """Do these predators interfere?
 
-    Fits four functional responses to feeding trials by maximum likelihood, ranks them by AICc,
-    and estimates the interference m in aN / (Pᵐ + ahN). The result has `best`, `table`, `fits`,
-    `treatments`, `warnings`, and `m` with its `estimate`, `low` and `high`. That 95% interval
-    follows the likelihood, and is widened where the counts vary more than chance allows.
+    Fits four type II functional responses to feeding trials by maximum likelihood, ranks them by
+    AICc, and estimates the interference m in aN / (Pᵐ + ahN). It also fits a sigmoid response with
+    a Hill exponent q, since that shape can pass for interference where prey run down.
 
     - `source`: a DataFrame, or the path of a CSV, TSV or xlsx file. It has a row a trial, with the
       `prey` at the start, the `predators`, the number `eaten` by them all and, if it varies, the
@@ -222,28 +209,51 @@ def fit_trials(
     - `replaced`: whether eaten prey were replaced. If so, counts are Poisson, as are a parasitoid's
       eggs if it cannot tell used hosts from fresh ones. If not, they are binomial about Rogers's
       depletion curve.
-    - `columns`: other names for the columns, as in `{"eaten": "killed"}`.
+    - `columns`: other names for the columns, as in `{"eaten": "killed"}`. For `predators` and
+      `time`, a number that holds in every trial will do too. Each is 1 if the table lacks it.
     - `where`: the rows to use, as in `"instar=4"` or `["tank!=B", "prey<100"]`.
     - `missing`: codes for a missing value, as in `[9999, "nd"]`.
     - `sheet`: the worksheet that holds the table, if several could.
     - `decimal`: the decimal mark, "." or ",", if the file leaves it open.
     - `encoding`: the code page of a file that is not Unicode, such as "cp1250".
 
+    The result's `interferes` is True only if the evidence survives the sigmoid response, and None
+    if the trials cannot say. `m`, `q` and `sigmoid_m` each have an `estimate`, and the `low` and
+    `high` ends of a 95% profile interval, which is widened where the counts vary more than chance
+    allows. So have `a` and `h`: those of the `best` model or, if `is_sigmoid`, of the `sigmoid`
+    one. There are also `table`, `fits`, `treatments`, `warnings` and `notes`.
+
     >>> trials = pd.DataFrame({"prey": [10, 20, 40, 80] * 3, "predators": np.repeat([1, 2, 4], 4),
     ...                        "eaten": [8, 15, 21, 32, 9, 16, 30, 43, 10, 18, 32, 58]})
     >>> ranking = fit_trials(trials, replaced=True)
-    >>> ranking.best, round(ranking.m.estimate, 1)
-    ('ratio-dependent', 1.0)
+    >>> ranking.best, round(ranking.m.estimate, 1), ranking.interferes
+    ('ratio-dependent', 1.0, True)
     """
     if not isinstance(replaced, bool | np.bool_):
         raise ValueError(f"replaced must be True or False, not {replaced!r}")
     reading = Reading(columns or {}, where, missing, sheet, decimal, encoding)
     trials = read_trials(source, bool(replaced), reading)
-    fits = fit_responses(trials.treatments, trials.rows, bool(replaced))
-    notes = list(trials.notes)
-    if len(fits) > 1 and (trials.treatments["predators"] % 1).any():
+    counts = Counts(trials.treatments, bool(replaced))
+    fits = fit_responses(counts, counts.least_nll(trials.rows))
+    type_ii = _with_m(fits)
+    sigmoid = fit_sigmoid(type_ii)
+    notes, doubts = list(trials.notes), list(trials.warnings)
+    if len(fits) > 1 and not counts.oneself:
         notes.append(
             "The predators are not whole numbers, so they were taken as densities: "
             "beddington-deangelis has cP in place of c(P - 1)."
         )
-    return TrialRanking(trials.treatments, bool(replaced), fits, tuple(notes), trials.warnings)
+    if not replaced and are_survivors(trials.treatments, type_ii, sigmoid):
+        doubts.append(
+            "The numbers eaten do not follow a type II response, but the prey that they leave do. "
+            f"Are they the survivors? {SUMS['survivors']}"
+        )
+    return TrialRanking(
+        trials.treatments,
+        bool(replaced),
+        fits,
+        sigmoid,
+        tuple(notes),
+        trials.is_time_in_doubt,
+        tuple(doubts),
+    )
