@@ -37,10 +37,19 @@ def plot_trials(
 
 
 def draw_responses(
-    ax: Axes, ranking: TrialRanking, labels: Mapping[str, str] | None = None, *, log: bool = False
+    ax: Axes,
+    ranking: TrialRanking,
+    labels: Mapping[str, str] | None = None,
+    *,
+    log: bool = False,
+    model: str | None = None,
 ) -> None:
-    """Each treatment's mean and standard error, with the best model's curves. Colour is P."""
-    trials, best, labels = ranking.treatments, ranking.favoured, labels or {}
+    """Each treatment's mean and standard error, with fitted curves. Colour is P.
+
+    The curves are those of the favoured response, or of the `model` named among the four.
+    """
+    trials, labels = ranking.treatments, labels or {}
+    fit = ranking.fits[model] if model else ranking.favoured
     usual_time, is_timed = trials["time"].median(), trials["time"].nunique() > 1
     share = 1 / trials["predators"] / (trials["time"] if is_timed else 1)
     error = share * np.sqrt(trials["variance"] / trials["n"])
@@ -54,12 +63,12 @@ def draw_responses(
         P, ends = rows["predators"].median(), rows["predators"].agg(["min", "max"]).unique()
         each = (share * trials["eaten"])[rows.index]
         ax.errorbar(rows["prey"], each, error[rows.index], fmt="o", ms=3.5, lw=0.8, color=colour)
-        curve = best.predict(prey, P, usual_time) / P / (usual_time if is_timed else 1)
+        curve = fit.predict(prey, P, usual_time) / P / (usual_time if is_timed else 1)
         ax.plot(prey, curve, color=colour, lw=1.5, label="–".join(f"{x:g}" for x in ends))
     eaten = "Eaten by each predator" + (" in unit time" if is_timed else "")
     ax.set_xlabel(axis_label(labels.get("prey", "Prey offered, $N$")))
     ax.set_ylabel(axis_label(labels.get("eaten", eaten)))
-    ax.set_title(f"Best: {ranking.favoured_name}")
+    ax.set_title(model or f"Best: {ranking.favoured_name}")
     if log:
         ax.set(xscale="log", yscale="log")
     else:
