@@ -28,10 +28,12 @@ notebooks: .venv/requirements.done
 pdf: .venv/requirements-test.done book
 	$(BIN)/python -m trophica.book.pdf
 
-# Stored outputs show in full only in a trusted notebook.
+# The class notebooks are written once, and are then the reader's. Stored outputs show in full only
+# in a trusted notebook.
 lab: .venv/requirements-lab.done
-	$(BIN)/jupyter trust chapters/*.ipynb
-	$(BIN)/jupyter lab chapters
+	test -d class || $(BIN)/trophica notebooks class --no-solutions
+	$(BIN)/jupyter trust class/*.ipynb chapters/*.ipynb
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/class
 
 clean:
 	rm -rf _build

@@ -52,7 +52,7 @@ def browser():
 def open_in_lab(browser, tmp_path):
     """Starts a real JupyterLab on loopback in a folder, and gives the page of one notebook."""
 
-    def open_in_lab(folder, notebook):
+    def open_in_lab(folder, notebook, height=1500):
         folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
         private, token = tmp_path / ".jupyter", secrets.token_hex()
         command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--port=0"]
@@ -67,8 +67,8 @@ def open_in_lab(browser, tmp_path):
             assert server.poll() is None and time.monotonic() < deadline
             time.sleep(0.2)
         (info,) = private.glob("jpserver-*.json")
-        # Tall, because JupyterLab draws only the cells that are in view.
-        page = browser.new_page(viewport={"width": 1300, "height": 12000})
+        # JupyterLab draws only the cells that are in view.
+        page = browser.new_page(viewport={"width": 1300, "height": height})
         stack.callback(page.close)
         page.set_default_timeout(180_000)
         page.goto(f"{json.loads(info.read_text())['url']}lab/tree/{notebook}?token={token}")

@@ -30,6 +30,6 @@ def test_a_page_offers_binder_and_colab_only_when_the_repository_is_known():
     download = "../notebooks/01_who_controls.ipynb"
     assert list(links("who_controls", ROOT, None).values()) == [download]
     _, binder, colab = links("who_controls", ROOT, "https://github.com/owner/book").values()
-    assert binder.endswith("gh/owner/book/main?urlpath=lab/tree/chapters/who_controls.ipynb")
+    assert binder.endswith("gh/owner/book/main?urlpath=lab/tree/class/01_who_controls.ipynb")
     assert colab.endswith("github/owner/book/blob/notebooks/01_who_controls.ipynb")
     assert links("glossary", ROOT, None) == {}

@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -10,7 +11,7 @@ from nbclient import NotebookClient
 
 from trophica.claims import PAPERS
 from trophica.cli import main
-from trophica.course.notebooks.classroom import class_notebooks
+from trophica.course.notebooks.classroom import class_notebooks, notebook_names
 from trophica.display import check
 from trophica.sources import ROOT
 
@@ -28,12 +29,30 @@ def test_the_notebooks_are_valid_and_have_no_raw_markup(solutions):
         prose = "\n".join(sources(notebook, "markdown"))
         markup = r"\{[\w:-]+\}`|(?:```|:::)\{.*|^\([\w-]+\)=|^:\w+:.*|\$\$ *\([\w-]+\)$"
         assert re.findall(markup, prose, re.MULTILINE) == [], name
-        assert set(re.findall(r"\]\((\w+\.ipynb)\)", prose)) <= set(notebooks)
+        assert set(re.findall(r"\]\((\w+\.ipynb)[)#]", prose)) <= set(notebooks)
+    assert {"index.ipynb", "report.ipynb", "reference.ipynb"} <= set(notebooks)
+
+
+def test_every_glossary_word_leads_to_its_heading():
+    notebooks = class_notebooks(solutions=False)
+    prose = "\n".join(text for nb in notebooks.values() for text in sources(nb, "markdown"))
+    (glossary,) = sources(notebooks["glossary.ipynb"], "markdown")
+    headings = {
+        words.replace(" ", "-") for words in re.findall("^### (.+)", glossary, re.MULTILINE)
+    }
+    targets = re.findall(r"\]\(glossary\.ipynb#(.+?)\)", prose)
+    pages = [ROOT / "chapters" / f"{page}.md" for page in notebook_names()]
+    assert len(targets) == sum(page.read_text("utf-8").count("{term}`") for page in pages) > 20
+    assert set(map(unquote, targets)) <= headings
+
+
+def lessons(solutions):
+    return {name: nb for name, nb in class_notebooks(solutions).items() if name[0].isdigit()}
 
 
 def test_no_line_of_a_solution_is_left_for_students():
     whole = class_notebooks(solutions=True)
-    for name, notebook in class_notebooks(solutions=False).items():
+    for name, notebook in lessons(solutions=False).items():
         chapter = (ROOT / "chapters" / name[3:]).with_suffix(".md").read_text(encoding="utf-8")
         solution = re.compile(r"\{solution-start\}.*?\{solution-end\}", re.DOTALL)
         solved, rest = solution.findall(chapter), solution.sub("", chapter)
@@ -59,7 +78,7 @@ def test_a_students_notebook_needs_no_name_from_a_solution(tmp_path):
 
 
 def test_nothing_in_a_students_notebook_gives_a_prediction_away():
-    notebooks = class_notebooks(solutions=False)
+    notebooks = lessons(solutions=False)
     cells = [cell for notebook in notebooks.values() for cell in json.loads(notebook)["cells"]]
     assert not any(cell.get("outputs") for cell in cells)
     asking = [cell for cell in cells if "\npredict(" in "\n" + cell["source"]]
@@ -79,7 +98,7 @@ def test_a_check_accepts_the_right_answer_alone():
 
 def test_a_notebook_installs_trophica_when_the_repository_is_known(monkeypatch):
     monkeypatch.setenv("GITHUB_REPOSITORY", "owner/book")
-    for notebook in class_notebooks().values():
+    for notebook in lessons(solutions=True).values():
         assert "git+https://github.com/owner/book" in sources(notebook, "code")[0]
 
 

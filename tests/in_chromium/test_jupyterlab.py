@@ -1,10 +1,15 @@
 """Chapters in a real JupyterLab on loopback, opened from a fresh copy as Binder opens them."""
 
+import contextlib
+import re
 import shutil
+from urllib.parse import unquote
 
 import nbformat
 import pytest
 
+from trophica.book.launch import links
+from trophica.cli import main
 from trophica.course.notebooks.markup import EVAL, stored_values
 from trophica.sources import ROOT
 
@@ -19,14 +24,31 @@ def prose_values(path):
     return [stored_values(c) for c in nbformat.read(path, 4).cells if c.cell_type == "markdown"]
 
 
-@pytest.mark.parametrize("started_in", [".", "chapters"], ids=["binder", "make lab"])
-def test_a_chapter_opens_whole_and_saving_changes_nothing(open_in_lab, tmp_path, started_in):
+def test_binder_opens_a_students_notebook_whose_links_work(open_in_lab, tmp_path):
+    """By postBuild's own command and the site's own link. `make lab` does the same."""
+    (command,) = re.findall("^trophica (.+)", (ROOT / "postBuild").read_text(), re.MULTILINE)
+    assert f"trophica {command}" in (ROOT / "Makefile").read_text()
+    with contextlib.chdir(tmp_path):
+        assert main(command.split()) == 0
+    link = links("foundations", ROOT, "https://github.com/owner/book")["Run it in Binder"]
+    page = open_in_lab(tmp_path, link.partition("lab/tree/")[2], height=3000)
+    opened = "name => jupyterapp.shell.currentWidget.context?.path == `class/${name}.ipynb`"
+    assert page.evaluate(opened, "02_foundations")
+    for target in ("01_who_controls", "glossary"):
+        anchor = page.locator(f".jp-Notebook a[href*='{target}.ipynb']:visible").first
+        term = unquote(anchor.get_attribute("href").partition("#")[2]).replace("-", " ")
+        anchor.click()
+        page.wait_for_function(opened, arg=target)
+    assert page.get_by_role("heading", name=term).first.inner_text().startswith(term)
+
+
+def test_a_paired_chapter_opens_whole_and_saving_changes_nothing(open_in_lab, tmp_path):
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     shutil.copytree(ROOT / "chapters", tmp_path / "chapters")
     path = tmp_path / "chapters" / "who_controls.ipynb"
     cells, values = nbformat.read(path, 4).cells, prose_values(path)
     source = path.with_suffix(".md").read_bytes()
-    page = open_in_lab(tmp_path / started_in, path.relative_to(tmp_path / started_in).as_posix())
+    page = open_in_lab(tmp_path, "chapters/who_controls.ipynb", height=12000)
     shown = page.locator(".jp-Notebook .jp-Cell")
     shown.nth(len(cells) - 1).wait_for()
 

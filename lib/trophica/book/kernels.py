@@ -1,6 +1,7 @@
 """The kernels that execute the book's pages."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator
 from typing import Any
 from unittest import mock
@@ -21,5 +22,8 @@ def book_kernels() -> Iterator[None]:
         manager.transport_encryption = "auto"
         return manager
 
-    with sharing_results(), mock.patch.object(NotebookClient, create.__name__, encrypted):
+    encrypting = mock.patch.object(NotebookClient, create.__name__, encrypted)
+    with sharing_results(), encrypting, warnings.catch_warnings():
+        # On Windows pyzmq says that it needs a thread to use the default event loop. It works.
+        warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)
         yield

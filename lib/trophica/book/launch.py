@@ -10,21 +10,22 @@ from trophica.course.notebooks.classroom import class_notebooks, notebook_names
 
 # Colab opens only notebooks that are on GitHub, so the site's workflow puts them on this branch.
 _BRANCH = "notebooks"
+# Where postBuild writes them for Binder.
+_FOLDER = "class"
 
 
 def links(page: str, root: Path, url: str | None) -> dict[str, str]:
     """Where to run the page, by the words of each link. `url` is the book's repository."""
     if not (root / "chapters" / f"{page}.ipynb").exists():
         return {}
-    name = notebook_names(root).get(page)
-    found = {"Download the notebook": f"../notebooks/{name or f'{page}.ipynb'}"}
+    name = notebook_names(root)[page]
+    found = {"Download the notebook": f"../notebooks/{name}"}
     if url:
         project = url.removeprefix("https://github.com/")
         binder = f"https://mybinder.org/v2/gh/{project}/main"
-        found["Run it in Binder"] = f"{binder}?urlpath=lab/tree/chapters/{page}.ipynb"
-        if name:
-            colab = f"https://colab.research.google.com/github/{project}"
-            found["Run it in Colab"] = f"{colab}/blob/{_BRANCH}/{name}"
+        colab = f"https://colab.research.google.com/github/{project}"
+        found["Run it in Binder"] = f"{binder}?urlpath=lab/tree/{_FOLDER}/{name}"
+        found["Run it in Colab"] = f"{colab}/blob/{_BRANCH}/{name}"
     return found
 
 
@@ -41,10 +42,8 @@ def add_links(app: Sphinx, page: str, template: str, context: dict[str, Any], _:
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
-    root, folder = Path(app.srcdir), Path(app.outdir, "notebooks")
-    lessons = notebook_names(root)
-    others = (p for p in root.glob("chapters/*.ipynb") if p.stem not in lessons)
-    files = class_notebooks(solutions=False, root=root) | {p.name: p.read_bytes() for p in others}
+    folder = Path(app.outdir, "notebooks")
+    files = class_notebooks(solutions=False, root=Path(app.srcdir))
     folder.mkdir(exist_ok=True)
     for name, content in files.items():
         (folder / name).write_bytes(content)

@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from trophica.book.numbering import numbered
-from trophica.course.notebooks.markup import FOLDED, SOLUTION
+from trophica.course.notebooks.markup import CODE_FOLDED_BY, FOLDED, KERNEL, SOLUTION
 from trophica.sources import ROOT
 
 # What JupyterLab would write on saving, so that it finds nothing to change. The first filter also
@@ -26,10 +26,9 @@ _HEADER = {
         "notebook_metadata_filter": "-jupytext.text_representation.jupytext_version",
         "text_representation": {"extension": ".md", "format_name": "myst", "format_version": 0.13},
     },
-    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+    "kernelspec": KERNEL,
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
-_CODE_FOLDED_BY = {"hide-input", "remove-input"}
 
 
 def executable_pages() -> list[Path]:
@@ -59,7 +58,7 @@ def _folded(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
             for cell in run:
                 if solving:
                     cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
-                elif _CODE_FOLDED_BY & set(cell.metadata.get("tags", [])):
+                elif CODE_FOLDED_BY & set(cell.metadata.get("tags", [])):
                     cell.metadata["jupyter"] = {"source_hidden": True}
                 yield cell
             continue

@@ -11,15 +11,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from trophica.course.notebooks.markup import EVAL, FOLDED, SOLUTION, stored_values
-from trophica.course.notebooks.plain import EQUATION, LABEL, Surroundings, fold, plain
+from trophica.course.notebooks.markup import (
+    CODE_FOLDED_BY,
+    EVAL,
+    FOLDED,
+    KERNEL,
+    SOLUTION,
+    stored_values,
+)
+from trophica.course.notebooks.plain import EQUATION, LABEL, Surroundings, anchors, fold, plain
 from trophica.course.notebooks.repository import repository
 from trophica.sources import ROOT, page_names
 
 Cell = dict[str, Any]
 
-# These pages describe the book; there is nothing in them to work through.
-_NOT_FOR_CLASS = ("index", "report", "reference")
+# There is nothing in these pages to work through, so they have no number and keep their outputs.
+_FOR_READING = ("index", "report", "reference", "glossary")
 _KEY = re.compile(r'class="answer" data-key="([^"]+)"')
 _HEADING = re.compile(r"^## ", re.MULTILINE)
 _INSTALL = """\
@@ -31,31 +38,41 @@ if not importlib.util.find_spec("trophica"):
 
 
 def notebook_names(root: Path = ROOT) -> dict[str, str]:
-    """The file name of each page's class notebook, numbered in the book's order."""
-    pages = [p for p in page_names(root) if (root / "chapters" / f"{p}.ipynb").exists()]
-    pages = [page for page in pages if page not in _NOT_FOR_CLASS]
-    return {page: f"{number:02}_{page}.ipynb" for number, page in enumerate(pages, start=1)}
+    """The file name of each page's notebook. Those to work through are numbered in order."""
+    pages = page_names(root)
+    paired = [page for page in pages if (root / "chapters" / f"{page}.ipynb").exists()]
+    lessons = [page for page in paired if page not in _FOR_READING]
+    names = {page: f"{number:02}_{page}.ipynb" for number, page in enumerate(lessons, start=1)}
+    return names | {page: f"{page}.ipynb" for page in _FOR_READING if page in pages}
 
 
 def class_notebooks(solutions: bool = True, root: Path = ROOT) -> dict[str, bytes]:
     """The contents of each notebook by its file name."""
-    notebooks = {name: _read(root, page) for page, name in notebook_names(root).items()}
+    names = notebook_names(root)
+    notebooks = {name: _read(root, page) for page, name in names.items()}
     texts = {name: "\n".join(map(_text, nb["cells"])) for name, nb in notebooks.items()}
-    homes = {label: name for name, text in texts.items() for label in LABEL.findall(text)}
+    homes = names | {label: name for name, text in texts.items() for label in LABEL.findall(text)}
+    glossary = names.get("glossary", "")
+    terms = {term: f"{glossary}#{at}" for term, at in anchors(texts.get(glossary, "")).items()}
     url = repository(root)
     exercises = itertools.count(1)  # numbered through the whole book, as on the site
-    for name, notebook in notebooks.items():
+    for page, name in names.items():
         elsewhere = {label: home for label, home in homes.items() if home != name}
-        page = Surroundings(elsewhere, EQUATION.findall(texts[name]), exercises)
-        cells = [_code(_INSTALL.format(url))] if url else []
-        cells += (_for_teacher if solutions else _for_student)(_pieces(notebook["cells"], page))
+        around = Surroundings(elsewhere, terms, EQUATION.findall(texts[name]), exercises)
+        whole = solutions or page in _FOR_READING
+        notebook, runs = notebooks[name], _pieces(notebooks[name]["cells"], around)
+        cells = [_code(_INSTALL.format(url))] if url and name != glossary else []
+        cells += _for_teacher(runs) if whole else _for_student(runs)
         notebook["cells"] = [cell | {"id": f"cell-{i}"} for i, cell in enumerate(cells)]
-        notebook["metadata"] = {"kernelspec": notebook["metadata"]["kernelspec"]}
+        notebook |= {"metadata": {"kernelspec": KERNEL}, "nbformat": 4, "nbformat_minor": 5}
     return {name: json.dumps(notebook, indent=1).encode() for name, notebook in notebooks.items()}
 
 
 def _read(root: Path, page: str) -> dict[str, Any]:
-    notebook = json.loads((root / "chapters" / f"{page}.ipynb").read_bytes())
+    path = root / "chapters" / f"{page}.ipynb"
+    if not path.exists():  # A page with no code has no paired notebook.
+        return {"cells": [_prose(path.with_suffix(".md").read_text(encoding="utf-8"))]}
+    notebook = json.loads(path.read_bytes())
     for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "markdown"):
         if missing := set(EVAL.findall(_text(cell))) - set(stored_values(cell)):
             raise ValueError(
@@ -70,7 +87,7 @@ def _pieces(cells: list[Cell], page: Surroundings) -> Iterator[tuple[bool, list[
     solving, run = False, []
     for cell in cells:
         if cell["cell_type"] == "code":
-            folded = "hide-input" in cell["metadata"].get("tags", [])
+            folded = CODE_FOLDED_BY & set(cell["metadata"].get("tags", []))
             metadata = {"jupyter": {"source_hidden": True}, "cellView": "form"} if folded else {}
             run.append(cell | {"metadata": metadata})
             continue

@@ -8,6 +8,8 @@ EVAL = re.compile(r"\{eval\}`([^`]+)`")
 SOLUTION = re.compile(r"^```\{solution-(start|end)\}.*\n(?::.*\n)*```$", re.MULTILINE)
 # A comment that opens each prose cell of a solution. JupyterLab shows it while the cell is folded.
 FOLDED = "% Solution (click to open)\n\n"
+CODE_FOLDED_BY = {"hide-input", "remove-input"}
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
 
 def stored_values(cell: Mapping[str, Any]) -> dict[str, str]:

@@ -2,7 +2,9 @@
 
 import dataclasses
 import re
+import textwrap
 from collections.abc import Iterator, Mapping
+from urllib.parse import quote
 
 from trophica.course.notebooks.markup import EVAL
 
@@ -14,13 +16,16 @@ _DIRECTIVE = re.compile(
     r"(?P<options>(?::\w[\w-]*:.*\n)*)(?P<body>(?s:.*?))^(?P=fence)$",
     re.MULTILINE,
 )
+# One or more terms, each on a line, and then their indented definition.
+_ENTRY = re.compile(r"^(?P<terms>(?:\S.*\n)+)(?P<definition>(?:\n* +.*\n)+)", re.MULTILINE)
 
 
 @dataclasses.dataclass(frozen=True)
 class Surroundings:
-    """What a page's prose may point to: other notebooks by label, and its own equations."""
+    """What a page's prose may point to: notebooks by label, glossary terms, its own equations."""
 
     links: Mapping[str, str]
+    terms: Mapping[str, str]
     equations: list[str]
     exercises: Iterator[int]
 
@@ -32,12 +37,13 @@ def plain(text: str, values: Mapping[str, str], page: Surroundings) -> str:
         role, words, label = found[1], found[2], found[3] or found[2]
         if role == "eq":
             return f"({page.equations.index(label) + 1})"
-        return (
-            f"[{words}]({page.links[label]})" if role != "term" and label in page.links else words
-        )
+        to = page.terms.get(_key(label)) if role == "term" else page.links.get(label)
+        return f"[{words}]({to})" if to else words
 
     def directive(found: re.Match[str]) -> str:
         body = _DIRECTIVE.sub(directive, found["body"].strip())
+        if found["name"] == "glossary":
+            return _ENTRY.sub(_entry, body + "\n")
         title = found["title"] or found["name"].capitalize()
         if found["name"] == "exercise":
             return f"### Exercise {next(page.exercises)} {found['title']}".strip() + f"\n\n{body}"
@@ -48,6 +54,24 @@ def plain(text: str, values: Mapping[str, str], page: Surroundings) -> str:
     text = EVAL.sub(lambda found: values[found[1]], LABEL.sub("", text))
     text = EQUATION.sub(lambda found: rf"\tag{{{page.equations.index(found[1]) + 1}}}$$", text)
     return _DIRECTIVE.sub(directive, _POINTER.sub(pointer, text))
+
+
+def anchors(text: str) -> dict[str, str]:
+    """For each term that the text's glossaries define, the anchor of the heading that it gets."""
+    glossaries = (found for found in _DIRECTIVE.finditer(text) if found["name"] == "glossary")
+    entries = (entry for found in glossaries for entry in _ENTRY.finditer(found["body"]))
+    names = (entry["terms"].splitlines() for entry in entries)
+    return {_key(term): quote(terms[0].replace(" ", "-")) for terms in names for term in terms}
+
+
+def _key(term: str) -> str:
+    return " ".join(term.casefold().split())
+
+
+def _entry(found: re.Match[str]) -> str:
+    term, *others = found["terms"].splitlines()
+    also = f"Also: {', '.join(others)}. " if others else ""
+    return f"### {term}\n\n{also}{textwrap.dedent(found['definition'])}"
 
 
 def fold(title: str, body: str) -> str:
