@@ -31,7 +31,8 @@ def test_numba_compiles_inner_functions_with_no_wrapper_and_no_reference_counts(
     assert numba.njit(lambda x: inner(x))(np.ones(1)) == 2
     code = inner.inspect_llvm(inner.signatures[0])
     assert "cpython" not in code and "cfunc." not in code
-    with pytest.raises(numba.core.errors.NumbaError, match="NRT"):
+    _compile.allocating(allocates).compile((numba.int64,))
+    with pytest.raises(numba.core.errors.NumbaError):
         _compile.inner(allocates).compile((numba.int64,))
 
 

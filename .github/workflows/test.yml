@@ -54,3 +54,24 @@ jobs:
       - run: python -m pip install uv
       - run: bash .ci/pin --check
       - run: bash .ci/lowest
+
+  released:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: bash .ci/released
+
+  browsers:
+    runs-on: ubuntu-latest
+    # Debian packages both browsers with their drivers.
+    container: python:3.11-bookworm
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v6
+      - run: bash .ci/browsers

@@ -34,13 +34,13 @@ def test_the_notebooks_are_valid_and_have_no_raw_markup(solutions):
 
 
 def test_every_glossary_word_leads_to_its_heading():
-    notebooks = class_notebooks(solutions=False)
+    notebooks = class_notebooks()
     prose = "\n".join(text for nb in notebooks.values() for text in sources(nb, "markdown"))
-    (glossary,) = sources(notebooks["glossary.ipynb"], "markdown")
+    glossary = "\n".join(sources(notebooks["glossary.ipynb"], "markdown"))
     headings = {
         words.replace(" ", "-") for words in re.findall("^### (.+)", glossary, re.MULTILINE)
     }
-    targets = re.findall(r"\]\(glossary\.ipynb#(.+?)\)", prose)
+    targets = re.findall(r"\]\(glossary\.ipynb#(\S+) \"[^\"$]{20,}\"\)", prose)
     pages = [ROOT / "chapters" / f"{page}.md" for page in notebook_names()]
     assert len(targets) == sum(page.read_text("utf-8").count("{term}`") for page in pages) > 20
     assert set(map(unquote, targets)) <= headings

@@ -3,7 +3,6 @@
 import contextlib
 import re
 import shutil
-from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -31,15 +30,13 @@ def test_binder_opens_a_students_notebook_whose_links_work(open_in_lab, tmp_path
     with contextlib.chdir(tmp_path):
         assert main(command.split()) == 0
     link = links("foundations", ROOT, "https://github.com/owner/book")["Run it in Binder"]
-    page = open_in_lab(tmp_path, link.partition("lab/tree/")[2], height=3000)
+    page = open_in_lab(tmp_path, link.partition("lab/tree/")[2])
     opened = "name => jupyterapp.shell.currentWidget.context?.path == `class/${name}.ipynb`"
     assert page.evaluate(opened, "02_foundations")
-    for target in ("01_who_controls", "glossary"):
-        anchor = page.locator(f".jp-Notebook a[href*='{target}.ipynb']:visible").first
-        term = unquote(anchor.get_attribute("href").partition("#")[2]).replace("-", " ")
-        anchor.click()
-        page.wait_for_function(opened, arg=target)
-    assert page.get_by_role("heading", name=term).first.inner_text().startswith(term)
+    for target, name in (("01_who_controls", "01_who_controls"), ("#Bottom-up", "glossary")):
+        page.locator(f".jp-Notebook a[href*='{target}']:visible").first.click()
+        page.wait_for_function(opened, arg=name)
+    page.get_by_role("heading", name="Bottom-up").wait_for()
 
 
 def test_a_paired_chapter_opens_whole_and_saving_changes_nothing(open_in_lab, tmp_path):

@@ -19,7 +19,7 @@ from trophica.course.notebooks.markup import (
     SOLUTION,
     stored_values,
 )
-from trophica.course.notebooks.plain import EQUATION, LABEL, Surroundings, anchors, fold, plain
+from trophica.course.notebooks.plain import EQUATION, LABEL, Surroundings, fold, plain, term_links
 from trophica.course.notebooks.repository import repository
 from trophica.sources import ROOT, page_names
 
@@ -53,7 +53,7 @@ def class_notebooks(solutions: bool = True, root: Path = ROOT) -> dict[str, byte
     texts = {name: "\n".join(map(_text, nb["cells"])) for name, nb in notebooks.items()}
     homes = names | {label: name for name, text in texts.items() for label in LABEL.findall(text)}
     glossary = names.get("glossary", "")
-    terms = {term: f"{glossary}#{at}" for term, at in anchors(texts.get(glossary, "")).items()}
+    terms = term_links(texts.get(glossary, ""), glossary)
     url = repository(root)
     exercises = itertools.count(1)  # numbered through the whole book, as on the site
     for page, name in names.items():

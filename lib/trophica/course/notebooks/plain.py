@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from urllib.parse import quote
 
+from trophica import notation
 from trophica.course.notebooks.markup import EVAL
 
 LABEL = re.compile(r"^\(([\w-]+)\)=\n", re.MULTILINE)
@@ -56,12 +57,20 @@ def plain(text: str, values: Mapping[str, str], page: Surroundings) -> str:
     return _DIRECTIVE.sub(directive, _POINTER.sub(pointer, text))
 
 
-def anchors(text: str) -> dict[str, str]:
-    """For each term that the text's glossaries define, the anchor of the heading that it gets."""
-    glossaries = (found for found in _DIRECTIVE.finditer(text) if found["name"] == "glossary")
-    entries = (entry for found in glossaries for entry in _ENTRY.finditer(found["body"]))
-    names = (entry["terms"].splitlines() for entry in entries)
-    return {_key(term): quote(terms[0].replace(" ", "-")) for terms in names for term in terms}
+def term_links(text: str, file: str) -> dict[str, str]:
+    """For each term that the text's glossaries define, the target of a link to it in `file`.
+
+    The definition is the link's title, which shows under the pointer even where `file` is missing.
+    """
+    links = {}
+    for glossary in (found for found in _DIRECTIVE.finditer(text) if found["name"] == "glossary"):
+        for entry in _ENTRY.finditer(glossary["body"]):
+            terms = entry["terms"].splitlines()
+            words = notation.plain(_POINTER.sub(r"\2", " ".join(entry["definition"].split())))
+            title = re.sub(r'\*(\w[^*]*)\*|[`"|]', r"\1", words)
+            target = f'{file}#{quote(terms[0].replace(" ", "-"))} "{title}"'
+            links |= dict.fromkeys(map(_key, terms), target)
+    return links
 
 
 def _key(term: str) -> str:
