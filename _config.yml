@@ -29,8 +29,11 @@ sphinx:
     # Equations are numbered from 1 on each page, as they are in its notebook.
     math_numfig: false
     nb_merge_streams: true
+    togglebutton_open_on_print: false
     bibtex_reference_style: author_year
     html_theme_options:
       navbar_persistent: []
+      # It floats over whatever is at the foot of the screen, such as a slider.
+      back_to_top_button: false
       home_page_in_toc: true
       extra_footer: Text CC BY 4.0, code MIT.

@@ -41,6 +41,7 @@ parts:
       - file: chapters/report
   - caption: Your turn
     chapters:
+      - file: chapters/my_work
       - file: chapters/sandbox
       - file: chapters/your_model
       - file: chapters/your_gradient

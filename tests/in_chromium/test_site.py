@@ -43,7 +43,8 @@ def page(request, browser, site):
     page.route("http*://**", lambda route: route.abort())
     page.goto((site / f"{page.name}.html").as_uri())
     page.evaluate("window.MathJax?.startup?.promise")
-    page.evaluate("document.querySelectorAll('.prediction .reply button').forEach(b => b.click())")
+    for switch in page.get_by_label("Show all results").all():
+        switch.check()
     yield page
     page.close()
 
@@ -98,6 +99,7 @@ def test_every_live_figure_agrees_with_python(page):
     fresh = page.context.browser.new_page()
     fresh.goto(page.url, wait_until="load")
     fresh.evaluate("""document.querySelectorAll(".live").forEach(figure => {
+        figure.dispatchEvent(new Event("unveil", {bubbles: true}));
         if (!figure.checkVisibility() || figure.closest(".toggle-hidden")) {
             document.querySelector("article").append(figure);
         }
@@ -187,11 +189,11 @@ def test_every_box_takes_its_solutions_answer_and_no_other(page):
             give, wrong = form.locator("select").select_option, set(choices) - {expected["value"]}
         else:
             give = form.locator("input").fill
-            wrong = {expected["value"] + 2 * expected["within"], "no idea"}
+            wrong = {expected["value"] + (2 * expected["within"] or 0.4), "no idea"}
         for given in (*wrong, expected["value"]):
             give(str(given))
             form.locator("button").dispatch_event("click")
-            assert (form.locator("output").inner_text() == "Right.") == (given not in wrong)
+            assert form.locator("output").inner_text().startswith("Right.") == (given not in wrong)
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
@@ -211,17 +213,16 @@ def test_the_page_is_accessible(page, theme):
     assert faults == []
 
 
-def test_a_result_is_veiled_until_the_reader_has_predicted_it(browser, site):
-    page = browser.new_page()
-    page.goto((site / "who_controls.html").as_uri())
-    result, asked = page.get_by_text("Not one more"), page.locator(".prediction").first
-    assert "blur" in result.evaluate("e => getComputedStyle(e).filter")
-    for choice, reply in (("half as many", "No."), ("just as many", "Yes.")):
-        asked.get_by_role("button", name=choice).press("Enter")
-        assert result.evaluate("e => getComputedStyle(e).filter") == "none"
-        asked.get_by_role("button", name="Was I right?").click()
-        assert asked.get_by_role("status").inner_text().startswith(reply)
-    page.close()
+@pages(r"^predict\(")
+def test_each_veil_hides_something_and_ends_at_its_label(page):
+    fresh = page.context.browser.new_page()
+    fresh.goto(page.url)
+    notices = fresh.locator(".veil:has(+ .veiled)").all_inner_texts()
+    count = fresh.locator(".prediction").count()
+    assert [int(re.search(r"prediction (\d+)", x)[1]) for x in notices] == [*range(1, count + 1)]
+    ends = fresh.locator(".veiled + [id^='after-']:visible").count()
+    assert ends == SOURCES[page.name].count("\n(after-")
+    fresh.close()
 
 
 def test_a_phone_gets_figures_that_were_drawn_for_it(browser, site):

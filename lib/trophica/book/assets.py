@@ -6,6 +6,7 @@ from pathlib import Path
 from sphinx.application import Sphinx
 
 from trophica.browser.script import page_script
+from trophica.course.script import course_script
 
 _PACKAGE = Path(__file__).parents[1]
 # In the order in which a page loads them.
@@ -16,10 +17,12 @@ FILES = [
         "display/explorer.js",
         "display/findings.css",
         "course/lesson.css",
-        "course/lesson.js",
+        "course/my_work.css",
         "course/mystery/mystery.css",
-        "course/mystery/mystery.js",
         "course/mystery/picker.js",
+        "course/handout.css",
+        "book/lookup/lookup.css",
+        "book/lookup/glossary.js",
     )
 ]
 
@@ -27,6 +30,7 @@ FILES = [
 def register(app: Sphinx) -> None:
     """Have the pages load them, and the build write them."""
     app.add_js_file("live.js")
+    app.add_js_file("course.js")
     for path in FILES:
         (app.add_js_file if path.suffix == ".js" else app.add_css_file)(path.name)
     app.connect("build-finished", _write)
@@ -37,5 +41,6 @@ def _write(app: Sphinx, error: Exception | None) -> None:
         return
     folder = Path(app.outdir, "_static")
     (folder / "live.js").write_text(page_script(), encoding="utf-8")
+    (folder / "course.js").write_text(course_script(), encoding="utf-8")
     for path in FILES:
         shutil.copy(path, folder)

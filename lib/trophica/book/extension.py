@@ -8,7 +8,7 @@ from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from trophica.book import assets, launch, maths, weight
+from trophica.book import assets, launch, lookup, maths, weight
 from trophica.course.notebooks.repository import repository
 from trophica.sources import BUILD_VARIABLE
 
@@ -23,6 +23,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     maths.register(app)
     weight.register(app)
     assets.register(app)
+    lookup.register(app)
     app.connect("build-finished", launch.write_notebooks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 

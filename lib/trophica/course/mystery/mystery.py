@@ -1,4 +1,4 @@
-"""The mystery chain as a page shows it. mystery.js plays it, and knows no ecology."""
+"""The mystery chain as a page shows it. game.js plays it, and knows no ecology."""
 
 import html
 import json
