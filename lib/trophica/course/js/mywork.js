@@ -8,6 +8,10 @@ import { change, clear, now, read, storageTrouble, watch } from "./record.js";
 
 /** @import { Work } from "./format.js" */
 
+const PAGES_APART =
+  "When a book is opened from a folder, Firefox keeps each page’s memory apart, so this page " +
+  "cannot see your lessons. Use the book’s website, or open the folder in Chrome or Edge.";
+
 /** @param {Work} work */
 function counted({ entries }) {
   const count = entries.filter(hasContent).length;
@@ -111,6 +115,14 @@ export function wakeMyWork(host) {
       own?.toggleAttribute("hidden", !!opened);
   }
 
-  host.replaceChildren(tools, handIn, status, alert, view);
+  const isApart = location.protocol === "file:" && navigator.userAgent.includes("Firefox");
+  host.replaceChildren(
+    isApart ? html("p", {}, PAGES_APART) : "",
+    tools,
+    handIn,
+    status,
+    alert,
+    view,
+  );
   watch(show);
 }

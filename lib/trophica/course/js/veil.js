@@ -50,17 +50,32 @@ export function veil(prediction, number, reached) {
   };
 }
 
+/** False after a reload or a step back, when the browser returns to where the reader was. */
+export function isFreshVisit() {
+  const [visit] = performance.getEntriesByType("navigation");
+  return !visit || Reflect.get(visit, "type") === "navigate";
+}
+
 /** Lifts the veil from whatever a link leads to, now and from now on. */
 export function followLinks() {
-  const unveil = (/** @type {Element | null} */ element) => {
-    if (!element?.closest(".veiled")) return;
+  const unveil = (/** @type {Element} */ element) =>
     element.dispatchEvent(new Event("unveil", { bubbles: true }));
-    element.scrollIntoView({
-      behavior: "instant",
-      block: element.matches(".live") ? "center" : "start",
-    });
+  const figure = document.querySelector(".live-linked");
+  const first = figure ?? target();
+  if (first) unveil(first);
+  // The veils above it have just closed, and so moved it.
+  if (isFreshVisit())
+    first?.scrollIntoView({ behavior: "instant", block: figure ? "center" : "start" });
+
+  const follow = () => {
+    const element = target();
+    if (!element?.closest(".veiled")) return;
+    unveil(element);
+    element.scrollIntoView({ behavior: "instant" });
   };
-  unveil(target());
-  unveil(document.querySelector(".live-linked"));
-  window.addEventListener("hashchange", () => unveil(target()));
+  window.addEventListener("hashchange", follow);
+  // A link to where the address points already changes no hash.
+  document.addEventListener("click", ({ target }) => {
+    if (target instanceof Element && target.closest("a")?.href === location.href) follow();
+  });
 }

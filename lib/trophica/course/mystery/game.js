@@ -4,6 +4,7 @@
 import { button, html } from "../../browser/js/dom.js";
 import { leadsTo, MOST_STEPS, Refusal } from "../js/format.js";
 import { gamesHere, now, slot, watch } from "../js/record.js";
+import { isFreshVisit } from "../js/veil.js";
 import { board } from "./board.js";
 import { allows, answerIn, essence, fieldwork } from "./chain.js";
 import {
@@ -190,7 +191,8 @@ class Mystery {
     const last = known.sort((a, b) => a.time.localeCompare(b.time)).at(-1);
     if (last) return { version: last.version, seed: last.seed };
     const chain = newChain();
-    recordOf(chain).set(() => ({}));
+    // The reader has not asked for this one, so any game that is loaded from a file comes before it.
+    recordOf(chain).set(() => ({ time: new Date(0).toISOString() }));
     return chain;
   }
 
@@ -206,12 +208,7 @@ class Mystery {
 export function wakeMystery(host) {
   const mystery = new Mystery(host);
   const carriesWork = () => location.hash.startsWith("#fieldwork-");
-  const [visit] = /** @type {PerformanceNavigationTiming[]} */ (
-    performance.getEntriesByType("navigation")
-  );
-  // After a reload or a step back, the browser returns to where the reader was.
-  const isFresh = (visit?.type ?? "navigate") === "navigate";
-  if (mystery.follow() && isFresh && (!location.hash || carriesWork())) mystery.reveal();
+  if (mystery.follow() && isFreshVisit() && (!location.hash || carriesWork())) mystery.reveal();
   window.addEventListener(
     "hashchange",
     () => carriesWork() && mystery.follow() && mystery.reveal(),
