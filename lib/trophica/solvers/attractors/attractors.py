@@ -1,30 +1,33 @@
 """The distinct fates of runs from a spread of starts."""
 
-import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from trophica.core import Array, Model, State, refuse_time
-from trophica.core.boundary import Mask, in_words
+from trophica.core.boundary import in_words, sizes
 from trophica.core.checks import known
 from trophica.core.errors import SolverError
-from trophica.solvers.attractors.census import Attractor, Census
-from trophica.solvers.attractors.starts import ranges, spread, with_totals
-from trophica.solvers.equilibria.equilibria import equilibria
-from trophica.solvers.equilibria.stability import is_stable
+from trophica.solvers.attractors.census import DEEPENING, Attractor, Census
+from trophica.solvers.attractors.starts import ranges, survey
+from trophica.solvers.equilibria.equilibria import quick_equilibria
 from trophica.solvers.equilibria.totals import conserved, held
 from trophica.solvers.notes import noted
+from trophica.solvers.simulation.caveats import invariant_plane, repelling_sum
 from trophica.solvers.simulation.run import quietly
 from trophica.solvers.size import warn_if_large
 
-# The starts that are scattered, and the integrator's steps that all the runs share.
-_SCATTERED, _STEPS = 16, 250_000
-# A run may take one part in this many of the steps that are left.
-_FIRST_SHARE = 6
+# The starts that are scattered.
+_SCATTERED = 16
+# Each run first gets a few of the integrator's steps. Those that need more then share a larger
+# number, so that the first of them can find an attractor for the others to join.
+_FIRST_STEPS, _STEPS_A_RUN, _ALL_STEPS = 2_000, 120_000, 330_000
 # Beyond this many states, to find all the equilibria would take longer than the runs.
 _MOST_SOLVED = 4
+# An attractor is off a start's plane if it is this share of the states away from it.
+_OFF_THE_PLANE = 1e-2
+_SLOW = "They may be slow, as near a bifurcation, or may be escaping."
 _KINDS = ("rest", "cycle", "irregular")
 
 
@@ -71,46 +74,24 @@ def attractors(
         )
     with quietly():
         if given is None:
-            census = survey(m, _equilibria(m, signed), signed, _SCATTERED, _STEPS)
+            rests = quick_equilibria(m, signed) if len(m.states) <= _MOST_SOLVED else []
+            census = survey(m, rests, signed, _SCATTERED)
         else:
             census = Census(ranges(m, given)[1])
             for x in given:
-                census.add(held(m, x), x, max(_STEPS // len(given), _STEPS // _SCATTERED))
+                census.add(held(m, x), x)
+        census.advance(_FIRST_STEPS, np.inf)
+        census.advance(_STEPS_A_RUN, _ALL_STEPS * max(census.runs / (2 * _SCATTERED), 1))
     rows = [
         [one.kind, one.period, *one.x[-1], *np.ravel([one.x.min(0), one.mean, one.x.max(0)], "F")]
         for one in sorted(census.found, key=_order)
     ]
     table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[1:], float))
     table.attrs["unsettled"] = [
-        dict(zip(m.states, x.tolist(), strict=True)) for x in census.unsettled
+        dict(zip(m.states, run.start.tolist(), strict=True)) for run in census.unsettled
     ]
-    return noted(table, list(_notes(m, census)))
-
-
-def survey(
-    m: Model,
-    rests: Sequence[Array],
-    signed: Mask,
-    scattered: int,
-    steps: int,
-    closed: tuple[Model, Array] | None = None,
-) -> Census:
-    """The stable ones among the `rests`, and the fates of runs from around them all.
-
-    If `m` holds totals at their values in some state, `closed` is the model that conserves them,
-    and that state.
-    """
-    low, high = ranges(m, rests)
-    census, stable = Census(high), [is_stable(m, x) for x in rests]
-    census.found += [Attractor.rest(x) for x, yes in zip(rests, stable, strict=True) if yes]
-    unstable = [x for x, yes in zip(rests, stable, strict=True) if not yes]
-    starts = spread(unstable, low, high, signed, scattered)
-    for i, x in enumerate(starts):
-        # The first runs get more than their share, since later ones can join what they find.
-        share = (steps - census.steps) // min(len(starts) - i, _FIRST_SHARE)
-        x = x if closed is None else with_totals(closed[0], x, closed[1])
-        census.add(m, x, max(share, steps // (2 * len(starts))))
-    return census
+    with quietly():
+        return noted(table, [*_notes(m, census), *_left_behind(m, given or [], census)])
 
 
 def _columns(m: Model) -> list[str]:
@@ -131,25 +112,28 @@ def _vectors(m: Model, starts: State | Iterable[State]) -> list[Array]:
     return given
 
 
-def _equilibria(m: Model, signed: Mask) -> list[Array]:
-    if len(m.states) <= _MOST_SOLVED:
-        with contextlib.suppress(SolverError):
-            table = equilibria(m, negative=np.array(m.states)[signed].tolist())
-            return list(table[list(m.states)].to_numpy())
-    return []
-
-
 def _order(one: Attractor) -> tuple[float, ...]:
     return _KINDS.index(one.kind), int(one.x.any(axis=0).sum()), *one.mean
+
+
+def _left_behind(m: Model, starts: list[Array], census: Census) -> Iterator[str]:
+    """A note on a start that the equations would keep on a plane, where no run has stayed."""
+    for x in starts if census.found else ():
+        for normal in invariant_plane(m, x, 0.0):
+            off = [np.abs((one.x - x) / sizes(x) @ normal).max() for one in census.found]
+            if min(off) > _OFF_THE_PLANE and not census.unsettled:
+                yield repelling_sum(m, x, normal)
+                return
 
 
 def _notes(m: Model, census: Census) -> Iterator[str]:
     yield f"Found by a search from {census.runs} start(s), so an attractor may be missing."
     if census.unsettled:
+        run = max(census.unsettled, key=lambda run: run.deepens)
+        why = DEEPENING if run.deepens else _SLOW
         yield (
-            f"{len(census.unsettled)} run(s) had not settled, and have no row. The approach may be "
-            "slow, as near a bifurcation, or the troughs may deepen for ever. Simulate from "
-            f"{in_words(m, census.unsettled[0])} to see."
+            f"{len(census.unsettled)} run(s) had not settled, and have no row. {why} Simulate from "
+            f"{in_words(m, run.start)} to see."
         )
     if census.failed:
         yield f"{len(census.failed)} run(s) could not go on, and have no row. {census.failed[0]}"

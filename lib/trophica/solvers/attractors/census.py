@@ -2,7 +2,7 @@
 
 A run goes on in stretches, each longer than the last, so that no time scale need be known. After
 each it is asked whether it has joined an attractor already found, come to rest, or come near a
-cycle. Only a run that has used up its steps is asked whether it is irregular.
+cycle. Only a long stretch is asked whether it is irregular.
 """
 
 import contextlib
@@ -26,12 +26,14 @@ _NUDGE = 1e-5
 # The first stretch, in units of the model's shortest time.
 _FIRST = 30.0
 # A stretch is twice the last, or after one of fewer steps than this, eight times.
-_FEW_STEPS = 150
+_FEW_STEPS = 250
 _MOST_STRETCHES = 40
 # Rows for each step of the last stretch, and the least and the most in a stretch.
 _ROWS_A_STEP, _FEWEST_ROWS, _MOST_ROWS = 2, 200, 60_000
+# A stretch is run this many rows at a time, since a run that escapes may need ever more steps.
+_ROWS_A_CALL = 2000
 # Steps enough for a record in which chaos would show.
-_LONG_RECORD = 12_000
+_LONG_RECORD = 8_000
 
 # A population is dying out if it stays below this share of its size, and its peak has fallen by
 # this much in z from the first half of a stretch to the second.
@@ -48,6 +50,10 @@ _SAMPLE, _JOINED = 64, 2e-2
 _OVERLAP = 0.3
 # A population that comes back from below this z is on no cycle that could be measured.
 _BOTTOMLESS = -2000.0
+DEEPENING = (
+    "A population comes back from troughs too deep to measure, as it does on the way to a "
+    "heteroclinic cycle."
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -77,59 +83,89 @@ class Attractor:
         return np.diff(self.times) @ (self.x[1:] + self.x[:-1]) / 2 / self.times[-1]
 
 
-class Census:
-    """The attractors `found`, the starts still `unsettled`, and why any runs have `failed`."""
+class _Run:
+    """A run from `start`, and its latest stretch: a row of `z` for each of the `times`."""
 
-    def __init__(self, size: Array) -> None:
-        self.size = size
-        self.found: list[Attractor] = []
-        self.unsettled: list[Array] = []
-        self.failed: list[str] = []
-        self.runs = self.steps = 0
-        self._trees: dict[tuple[int, bytes], tuple[KDTree, Array]] = {}
-
-    def add(self, m: Model, start: Array, steps: int) -> None:
-        """Find the fate of one start, within about that many steps."""
-        flow = Trajectory(m, x := self._set_out(m, start), self.size)
-        try:
-            if (fate := self._follow(flow, flow.coordinates(x), steps)) is None:
-                self.unsettled.append(start)
-            elif not any(fate is other for other in self.found):
-                self.found.append(fate)
-        except SolverError as error:
-            self.failed.append(str(error))
-        self.runs, self.steps = self.runs + 1, self.steps + flow.steps
-
-    def _set_out(self, m: Model, start: Array) -> Array:
+    def __init__(self, m: Model, start: Array, size: Array) -> None:
         x = start * (1 + _NUDGE * np.cos(np.arange(len(start)) ** 2))
         # A state that begins at zero and is fed, as a young stage is, is present from the first.
         while (fed := (x == 0) & (np.abs(rates := limit(m.rhs, x)) > 0)).any():
-            x = np.where(fed, _NUDGE * self.size * np.sign(rates), x)
-        return x
+            x = np.where(fed, _NUDGE * size * np.sign(rates), x)
+        self.start, self.flow = start, Trajectory(m, x, size)
+        self.times, self.z, self.live = np.zeros(1), self.flow.coordinates(x)[None], x != 0
+        slopes = np.nan_to_num(jacobian(m, x), posinf=0, neginf=0)
+        fastest = np.abs([*np.linalg.eigvals(slopes), *self.flow.velocity(self.z[0])]).max()
+        self.duration = _FIRST / (fastest if 0 < fastest < np.inf else 1)
+        self.taken = self.stretches = 0
+        self.deepens = False
 
-    def _follow(self, flow: Trajectory, start: Array, steps: int) -> Attractor | None:
-        slopes = np.nan_to_num(jacobian(flow.m, flow.states(start)), posinf=0, neginf=0)
-        fastest = max(np.abs(np.linalg.eigvals(slopes)).max(), *np.abs(flow.velocity(start)))
-        duration, rows = _FIRST / (fastest if 0 < fastest < np.inf else 1), _FEWEST_ROWS
-        for _ in range(_MOST_STRETCHES):
-            before, times = flow.steps, np.linspace(0, duration, rows)
-            z = flow.path(start, times)
-            taken, dying = flow.steps - before, _dying(flow, z)
-            live = ~dying & ~flow.absent
-            if fate := self._joined(flow, z, live) or self._at_rest(flow, z, live):
-                return fate
-            if z[:, live & flow.logged].min(initial=0) < _BOTTOMLESS:
-                return None
-            with contextlib.suppress(SolverError):  # Newton's method may stray to where runs fail.
-                if lap := find_cycle(flow, times, z - _RARER * dying, live):
-                    new = Attractor("cycle", lap.times, flow.states(lap.z) * live, lap.neutral)
-                    return self._joined(flow, lap.z, live) or new
-            if flow.steps > min(steps, _LONG_RECORD) and is_irregular(flow, times, z, live):
-                return Attractor("irregular", times, flow.states(z) * live)
+    def go_on(self, steps: float) -> None:
+        """Run the next stretch, or as much of it as brings the run to that many steps."""
+        flow, before = self.flow, self.flow.steps
+        rows = int(np.clip(2 * _ROWS_A_STEP * self.taken, _FEWEST_ROWS, _MOST_ROWS))
+        times, pieces = np.linspace(0, self.duration, rows), [self.z[-1:]]
+        for first in range(0, rows - 1, _ROWS_A_CALL):
+            count = min(_ROWS_A_CALL + 1, rows - first)
+            pieces.append(flow.path(pieces[-1][-1], times[:count])[1:])
             if flow.steps > steps:
                 break
-            start, duration = z[-1], duration * (8 if taken < _FEW_STEPS else 2)
-            rows = int(np.clip(2 * _ROWS_A_STEP * taken, _FEWEST_ROWS, _MOST_ROWS))
+        self.z = np.concatenate(pieces)
+        self.times = times[: len(self.z)]
+        self.live = ~_dying(flow, self.z) & ~flow.absent
+        self.deepens = self.z[:, self.live & flow.logged].min(initial=0) < _BOTTOMLESS
+        self.taken, self.stretches = flow.steps - before, self.stretches + 1
+        self.duration *= 8 if self.taken < _FEW_STEPS else 2
+
+
+class Census:
+    """The attractors `found`, the runs still `unsettled`, and why any runs have `failed`."""
+
+    def __init__(self, size: Array) -> None:
+        self.size, self.runs = size, 0
+        self.found: list[Attractor] = []
+        self.unsettled: list[_Run] = []
+        self.failed: list[str] = []
+        self._trees: dict[tuple[int, bytes], tuple[KDTree, Array]] = {}
+
+    def add(self, m: Model, start: Array) -> None:
+        """Make ready a run from one more start."""
+        self.unsettled.append(_Run(m, start, self.size))
+        self.runs += 1
+
+    def advance(self, each: float, in_all: float) -> int:
+        """Take each run to about `each` steps, unless they take `in_all`. Returns those taken."""
+        spent = 0
+        for run in list(self.unsettled):
+            before = run.flow.steps
+            try:
+                if not (fate := self._fate(run, min(each, before + in_all - spent))):
+                    continue
+                if not any(fate is other for other in self.found):
+                    self.found.append(fate)
+            except SolverError as error:
+                self.failed.append(str(error))
+            finally:
+                spent += run.flow.steps - before
+            self.unsettled.remove(run)
+        return spent
+
+    def _fate(self, run: _Run, steps: float) -> Attractor | None:
+        flow = run.flow
+        if run.stretches and (fate := self._joined(flow, run.z, run.live)):
+            return fate  # which another run has found in the meantime
+        while flow.steps + run.taken < steps and run.stretches < _MOST_STRETCHES:
+            if run.deepens:
+                break
+            run.go_on(steps + _LONG_RECORD)
+            times, z, live = run.times, run.z, run.live
+            if fate := self._joined(flow, z, live) or self._at_rest(flow, z, live):
+                return fate
+            with contextlib.suppress(SolverError):  # Newton's method may stray to where runs fail.
+                if lap := find_cycle(flow, times, z - _RARER * (flow.logged & ~live), live):
+                    new = Attractor("cycle", lap.times, flow.states(lap.z) * live, lap.neutral)
+                    return self._joined(flow, lap.z, live) or new
+            if run.taken > _LONG_RECORD and is_irregular(flow, times, z, live):
+                return Attractor("irregular", times, flow.states(z) * live)
         return None
 
     def _joined(self, flow: Trajectory, z: Array, live: Mask) -> Attractor | None:

@@ -9,14 +9,15 @@ import numpy as np
 
 from trophica.core import Array
 from trophica.core.boundary import Mask
-from trophica.solvers.attractors.periodic import swings
+from trophica.solvers.attractors.periodic import returns, swings
 from trophica.solvers.attractors.trajectory import Trajectory
 
 # Fewer peaks than this are too short a record to judge.
 _FEWEST_PEAKS = 40
-# Shares of the swing. Peaks that differ by less than the first are a cycle's. The ranges in the two
-# halves of a record agree to the second in chaos, and to the third on a torus.
-_UNEVEN, _CHAOS_STEADY, _TORUS_STEADY = 1e-2, 0.3, 3e-3
+# A run repeats itself if it comes back to this share of its swing, in time for this many laps.
+_REPEATS, _FEWEST_LAPS = 1e-2, 10
+# The ranges in the two halves of a record agree to these shares of the swing.
+_CHAOS_STEADY, _TORUS_STEADY = 0.3, 3e-3
 # A twin starts this far away in z, and has parted company at this share of the swing.
 _HAIR, _PARTED = 1e-5, 0.1
 
@@ -28,8 +29,11 @@ def is_irregular(flow: Trajectory, times: Array, z: Array, live: Mask) -> bool:
         return False
     y = z[:, live] / swings(z[:, live])
     is_peak = (y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])
-    peaks = [column[mask] for column, mask in zip(y[1:-1].T, is_peak.T, strict=True)]
-    if not any(len(each) >= _FEWEST_PEAKS and np.ptp(each) > _UNEVEN for each in peaks):
+    if is_peak.sum(axis=0).max() < _FEWEST_PEAKS:
+        return False
+    # A run that all but repeats itself is beside a cycle, even if shooting could not close it.
+    laps = returns(times, z[:, live])
+    if any(gap < _REPEATS and period * _FEWEST_LAPS < times[-1] for period, gap, _ in laps):
         return False
     first, second = np.array_split(y, 2)
     drift = np.abs([first.max(0) - second.max(0), first.min(0) - second.min(0)]).max()

@@ -54,12 +54,14 @@ def find_cycle(flow: Trajectory, times: Array, z: Array, live: Mask) -> Lap | No
     """The cycle of the `live` states that this stretch ends near, unless it repels."""
     if np.ptp(z[:, live], axis=0).max(initial=0) < _NO_SWING:
         return None
-    closest = _NEARLY * _CLOSER
-    for period, distance, swing in _returns(times, z[:, live]):
-        if distance * _CLOSER < closest:
+    closest, near = _NEARLY * _CLOSER, returns(times, z[:, live])
+    for period, distance, swing in near:
+        # Chaos returns by chance, but seldom twice at the same interval.
+        twice = any(abs(other / period - 2) < _NEARLY for other, *_ in near)
+        if twice and distance * _CLOSER < closest:
             closest = distance
             if lap := _shoot(flow, z[-1], period, live, swing):
-                laps = _returns(lap.times, lap.z[:, live])
+                laps = returns(lap.times, lap.z[:, live])
                 shortest = next((each for each, gap, _ in laps if gap < _REPEATED), None)
                 if shortest is None or shortest > 0.75 * lap.times[-1]:  # half a lap, or less
                     return lap
@@ -67,7 +69,7 @@ def find_cycle(flow: Trajectory, times: Array, z: Array, live: Mask) -> Lap | No
     return None
 
 
-def _returns(times: Array, z: Array) -> list[tuple[float, float, Array]]:
+def returns(times: Array, z: Array) -> list[tuple[float, float, Array]]:
     """How long ago the run crossed the section, how far from its end, and its swing since."""
     unit = swings(z[len(z) // 2 :])
     ahead = (z - z[-1]) @ ((z[-1] - z[-2]) / unit**2)
@@ -75,7 +77,7 @@ def _returns(times: Array, z: Array) -> list[tuple[float, float, Array]]:
     share = ahead[before] / (ahead[before] - ahead[before + 1])
     ago = times[-1] - times[before] - share * (times[before + 1] - times[before])
     gaps = np.abs(z[before] + share[:, None] * (z[before + 1] - z[before]) - z[-1])
-    near = (gaps / swings(z)).max(axis=1, initial=0) < _NEARLY
+    near = (gaps / swings(z)).max(axis=1, initial=0) < 2 * _NEARLY
     found = []
     for i, period, gap in zip(before[near][:_MOST_RETURNS], ago[near], gaps[near], strict=False):
         swing = swings(z[i:])

@@ -13,6 +13,8 @@ import numpy as np
 from trophica.core import Array, Model
 from trophica.core.boundary import Mask
 from trophica.core.errors import SolverError
+from trophica.solvers.attractors.census import Attractor, Census
+from trophica.solvers.equilibria.stability import is_stable
 from trophica.solvers.equilibria.totals import conserved
 from trophica.solvers.simulate import simulate
 
@@ -22,6 +24,30 @@ _BESIDE, _RARE = 0.02, 1e-3
 _BELOW, _ABOVE = 10.0, 3.0
 # A value below this share of another of the same state is a rounded zero, and no guide to its size.
 _ROUNDED_ZERO = 1e-9
+
+
+def survey(
+    m: Model,
+    rests: Sequence[Array],
+    signed: Mask,
+    count: int,
+    free: Model | None = None,
+    like: Array | None = None,
+) -> Census:
+    """A census that holds the stable ones among the `rests`, and runs from around them all.
+
+    If `m` holds the totals that `free` conserves, every start gets those of the state `like`.
+    """
+    low, high = ranges(m, rests)
+    census, unstable = Census(high), []
+    for x in rests:
+        if is_stable(m, x):
+            census.found.append(Attractor.rest(x))
+        else:
+            unstable.append(x)
+    for x in _spread(unstable, low, high, signed, count):
+        census.add(m, x if free is None or like is None else _with_totals(free, x, like))
+    return census
 
 
 def ranges(m: Model, known: Sequence[Array]) -> tuple[Array, Array]:
@@ -37,7 +63,7 @@ def ranges(m: Model, known: Sequence[Array]) -> tuple[Array, Array]:
     return np.vstack([np.where(values > _ROUNDED_ZERO * high, values, high), high]).min(0), high
 
 
-def spread(
+def _spread(
     unstable: Sequence[Array], low: Array, high: Array, signed: Mask, count: int
 ) -> list[Array]:
     """`count` scattered starts, after starts beside at most that many `unstable` equilibria."""
@@ -56,7 +82,7 @@ def spread(
     return [*beside[:count], *scattered]
 
 
-def with_totals(m: Model, x: Array, like: Array) -> Array:
+def _with_totals(m: Model, x: Array, like: Array) -> Array:
     """`x` with the totals that `m` conserves at `like`, moved towards it if they leave no room."""
     totals = conserved(m)
     for share in 0.5 ** np.arange(10):

@@ -21,12 +21,15 @@ ROUGH, FINE = 1e-8, 1e-11
 GONE = -700.0
 # The most steps in one stretch, in one call of the integrator and step by step.
 _MOST_STEPS, _MOST_SINGLE_STEPS = 200_000, 20_000
-# A step that is checked for events takes as long as this many that are not.
-_SINGLE_STEP = 10
+# Work is counted in plain steps, so that a search goes as far on every machine. These are the costs
+# of a step that is checked for events, of one in a trough that would underflow, and of a call.
+_SINGLE_STEP, _DEEP_STEP, _A_CALL = 15, 5, 100
+# A second try at a stretch takes at least this many steps.
+_SHORT_STEPS = 300
 
 
 class Trajectory:
-    """Integrates `m` among states like `start`, and counts the `steps` that all its runs take."""
+    """Integrates `m` among states like `start`, and counts the work of all its runs as `steps`."""
 
     def __init__(self, m: Model, start: Array, size: Array) -> None:
         self.m, self.size, self.steps = m, size, 0
@@ -56,7 +59,9 @@ class Trajectory:
     def path(self, z: Array, times: Array, rtol: float = ROUGH) -> Array:
         """A row of z for each of the `times`, which begin with 0. Raises SolverError."""
         # Where no rate jumps or depends on time, the integrator needs no help to find events.
-        if not self.jumps:
+        # But a logarithm climbs out of a deep trough in a straight line, and a long step then
+        # overshoots the top. So the second try takes short ones.
+        for max_step in () if self.jumps else (np.inf, times[-1] / _SHORT_STEPS):
             found = in_one_call(
                 self._system,
                 z,
@@ -64,12 +69,14 @@ class Trajectory:
                 None,
                 rtol=rtol,
                 atol=np.full(len(z), rtol),
-                max_step=np.inf,
+                max_step=max_step,
                 steps_left=_MOST_STEPS,
             )
             if found is not None and np.isfinite(self.states(found[0])).all():
-                self.steps += found[1]
+                deep = (found[0] < self._system.floor).any()
+                self.steps += _A_CALL + found[1] * (_DEEP_STEP if deep else 1)
                 return found[0]
+            self.steps += _A_CALL * _DEEP_STEP
         x = np.where(self.logged & (z <= GONE), 0.0, self.states(z))
         run = Run(self.m, x, 0.0, times, Thresholds(self.m, None), rtol, _MOST_SINGLE_STEPS)
         try:

@@ -5,9 +5,10 @@ it walks along any curve. Each public function gives it a curve, and names the e
 
     function   its curve           its events
     branch     equilibrium_curve   branch_events, hopf
-    cycles     cycle_curve         cycle_events        (collocation holds one cycle)
+    cycles     cycle_curve         cycle_events        (cycle_starts, collocation)
     locus      bifurcation_curve   locus
-    diagram    joins them up: switching finds further branches, and cycle_search their cycles
+    diagram    joins them up: switching finds further branches, cycle_search their cycles, and
+               self_check what both have missed
 
 `field`, `span` and `scales` present the model to all of them.
 """

@@ -16,26 +16,21 @@ import numpy as np
 
 from trophica.core import Array
 from trophica.core.boundary import keeps_sign
-from trophica.solvers.continuation.arclength import Curve, End, Point, correct
+from trophica.solvers.continuation.arclength import CLOSED, Curve, End, Point, correct
 from trophica.solvers.continuation.collocation import DEGREE, Mesh, floquet_exponents, join
 from trophica.solvers.continuation.field import Field
-from trophica.solvers.continuation.hopf import oscillation
 from trophica.solvers.continuation.scales import scales
-from trophica.solvers.continuation.span import SAME_VALUE, Span
+from trophica.solvers.continuation.span import Span
 
 HOMOCLINIC = End("the period grows without bound", early=False)
 SHRUNK = End("the cycle shrinks to a point", early=False)
+HALVED = End("the cycle becomes two laps of a shorter one", early=False)
 DROPS_OUT = End("a population drops out of the cycle", early=False)
 
-# Setting out.
 SMALLEST = 0.01  # the amplitude of the first cycle and of the last, in units of the scales
-ELLIPTICAL = 0.02  # a first cycle is small enough if an ellipse is within this share of it
-TAKES_PART = (
-    1e-12  # a state with less of the eigenvector than this takes no part in the oscillation
-)
 
 # The mesh.
-FIRST_INTERVALS, MOST_INTERVALS = 10, 600
+MOST_INTERVALS = 600
 MARGIN = 20  # a new mesh is this much more accurate than asked, so that it lasts for some steps
 WASTEFUL = 0.7  # a mesh is replaced if this share of its intervals would do
 NUMBERS_A_POINT = 1000  # a cycle that takes more than this to store counts as more than one point
@@ -46,18 +41,25 @@ LOST_IN_ROUNDING = (
 )
 NO_GROWTH = 1e-9  # below this an exponent has no sign
 FAR_FROM_EVENT = 3  # beyond this an exponent's trend says nothing of where it will cross zero
-CENTRE_FAMILY = 1e-13  # cycles that all share one value of the parameter are a centre's: neutral
+# Cycles that share the Hopf point's value of the parameter, to this share of its scale times their
+# swing squared, are a centre's, and neutral.
+CENTRE_FAMILY = 1e-8
 
 # A homoclinic end. While the log of the period grew by LONGER, the parameter moved by less than
 # SETTLED of its scale; and somewhere the orbit moves less than RESTING of its swing in a period.
 LONGER, SETTLED, RESTING = 0.2, 3e-7, 0.01
-# A population drops out. Its peak is below RARE of its size at the Hopf point, and all else changes
+# A canard does all that too, but its shape goes on changing. So no peak or trough may have moved by
+# more than this in z, unless a trough is below that share of its peak, and so on the boundary.
+SAME_SHAPE, ON_THE_BOUNDARY = 0.05, 1e-12
+# A population drops out. Its peak is below RARE of its size at the outset, and all else changes
 # by less than UNAFFECTED of that peak's fall.
 RARE, UNAFFECTED = 1e-3, 1e-4
 # A state is unbounded once it has grown by the first factor while the parameter has moved by less
 # than UNMOVED of its scale, as in a linear model; or by the second factor in any case.
 UNMOVED, LINEAR, UNBOUNDED = 1e-6, 1e2, 1e15
 DEEPEST = 1e-200  # a trough below this share would soon underflow
+# Two cycles are one if their periods, and their peaks over their swings, differ by this share.
+ALIKE = 0.02
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,37 +81,46 @@ class Cycle(Point):
     def log_period(self) -> float:
         return self.u[-2]
 
+    def reversed(self) -> "Cycle":
+        return dataclasses.replace(self, tangent=-self.tangent)
+
     @property
     def stable(self) -> bool:
         return bool(self.growth[0] < 0)  # the largest comes first
 
 
-def _pack(z: Array, log_period: float = 0.0, parameter: float = 0.0) -> Array:
+def lies_between(a: Cycle, b: Cycle, p: float, log_period: float, peaks: Array) -> bool:
+    """Whether the step from `a` to `b` passes a cycle with this parameter, period and peaks."""
+    ends = np.array([[c.parameter, c.log_period, *c.peaks] for c in (a, b)])
+    slack = ALIKE * np.array([0, 1, *np.maximum(a.peaks - a.troughs, ALIKE * np.abs(a.peaks))])
+    cycle = np.array([p, log_period, *peaks])
+    return bool(((ends.min(axis=0) - slack <= cycle) & (cycle <= ends.max(axis=0) + slack)).all())
+
+
+def pack(z: Array, log_period: float = 0.0, parameter: float = 0.0) -> Array:
     return np.append(z, [log_period, parameter])
 
 
 class CycleCurve(Curve[Cycle]):
-    """The cycles born at a Hopf point.
+    """A family of cycles, in coordinates that are zero at `centre` and count in `unit`.
 
     A population is held as its logarithm, so that it stays positive, and a trough of 10⁻³⁰ is as
-    accurate as a peak.
+    accurate as a peak. cycle_starts.py finds the first cycle, and sets what depends on it.
     """
 
     tolerance, bend, fewest_steps = 1e-6, 0.5, 50
 
-    def __init__(self, field: Field, hopf: Array, rtol: float, max_points: int) -> None:
+    def __init__(self, field: Field, centre: Array, rtol: float, max_points: int) -> None:
         self.field, self.spans, self.n, self.rtol = field, field.spans, field.n, rtol
         self.room = NUMBERS_A_POINT * max_points
-        self.centre, self.birth = field.states(hopf), hopf[field.n]
-        self.logged = keeps_sign(field.model_at(hopf)) & (self.centre != 0)
-        if not self.logged.all() and field.possible(hopf):  # stages and patches too
-            self.logged |= field.populations(hopf) & (self.centre > 0)
-        self.unit = np.where(self.logged, self.centre, field.states(scales(field, hopf)))
-        eigenvalue, _, self.mode = oscillation(field, hopf, self.unit)
-        self.period = 2 * np.pi / eigenvalue.imag
-        moving = np.where(np.abs(self.mode) > TAKES_PART, self.unit, self.centre)
-        self.absent = field.absent(np.append(moving, self.birth))[: self.n]
-        self.least_size = 10.0  # the least scale of z; `start` lowers it as far as it must
+        self.centre = field.states(centre)
+        self.logged = keeps_sign(field.model_at(centre)) & (self.centre != 0)
+        if not self.logged.all() and field.possible(centre):  # stages and patches too
+            self.logged |= field.populations(centre) & (self.centre > 0)
+        self.unit = np.where(self.logged, self.centre, field.states(scales(field, centre)))
+        self.absent = np.zeros(self.n, dtype=bool)
+        self.birth = np.nan  # the parameter at the Hopf point, if the family set out from one
+        self.least_size = 1.0  # the least scale of z
 
     def over(self, span: Span, cycle: Cycle) -> tuple["CycleCurve", Cycle]:
         """The same curve and one of its cycles, for a walk in another range."""
@@ -119,7 +130,7 @@ class CycleCurve(Curve[Cycle]):
         return other, other.point(cycle.u, cycle.tangent, cycle)
 
     def states(self, z: Array) -> Array:
-        """From the solver's coordinates, which are zero at the Hopf point, to the model's."""
+        """From the solver's coordinates, which are zero at the centre, to the model's."""
         return np.where(self.logged, self.unit * np.exp(z), self.centre + self.unit * z)
 
     def orbit(self, u: Array) -> Array:
@@ -129,29 +140,14 @@ class CycleCurve(Curve[Cycle]):
         """The orbit, the logarithm of its period, and the parameter."""
         return self.orbit(u), u[-2], u[-1]
 
-    def start(self) -> Cycle | None:
-        """A cycle so small that the ellipse of the linearised model is a good guess at it."""
-        mesh = Mesh(np.linspace(0, 1, FIRST_INTERVALS + 1))
-        ellipse = (np.exp(2j * np.pi * mesh.times)[..., None] * self.mode * ~self.absent).real
-        at_hopf, outward = _pack(0 * ellipse, np.log(self.period), self.birth), _pack(ellipse)
-        (span,) = self.spans
-        room = min(self.birth - span.low, span.high - self.birth)
-        on_edge = room <= SAME_VALUE * span.scale(self.birth)
-        for _ in range(12):  # down to about a millionth of the first size
-            size = np.full(self.n, self.least_size)
-            u = at_hopf + SMALLEST * self.least_size * outward
-            guess = Cycle(u, outward, self._scale(mesh, size, self.birth), mesh, size)
-            first = correct(self, guess, u, guess.normal(outward))
-            elliptical = first and guess.norm(first.u - u) < ELLIPTICAL * SMALLEST
-            # Near an end of the range, only the smallest cycles may lie inside it.
-            if first and elliptical and (on_edge or span.holds(first.parameter)):
-                return first
-            self.least_size /= 3
-        return None
+    def guess(self, mesh: Mesh, u: Array, tangent: Array) -> Cycle:
+        """A cycle that has yet to be solved for."""
+        size = np.maximum(np.ptp(self.orbit(u), axis=(0, 1)), self.least_size)
+        return Cycle(u, tangent, self._scale(mesh, size, u[-1]), mesh, size)
 
     def _scale(self, mesh: Mesh, size: Array, p: float) -> Array:
         # With these weights a norm is a mean over time, whatever the mesh.
-        return _pack(size / np.sqrt(mesh.weights)[..., None], 1, self.spans[0].scale(p))
+        return pack(size / np.sqrt(mesh.weights)[..., None], 1, self.spans[0].scale(p))
 
     def _linearise(self, u: Array, mesh: Mesh) -> tuple[Array, Array, Array]:
         """dz/dt at the Gauss points, and its derivatives by z and by the two further unknowns."""
@@ -167,7 +163,7 @@ class CycleCurve(Curve[Cycle]):
 
     def solve(self, u: Array, normal: Array, base: Cycle) -> tuple[Array, Array]:
         intervals = base.mesh.condense(self.orbit(u), *self._linearise(u, base.mesh))
-        phase = base.normal(_pack(base.mesh.velocity(self.orbit(base.u))))
+        phase = base.normal(pack(base.mesh.velocity(self.orbit(base.u))))
         values = np.array([[phase @ (base.u - u), 0], [0, 1]])
         change, tangent = join(intervals, np.array([phase, normal]), values).T.copy()
         self.orbit(change)[..., self.absent] = self.orbit(tangent)[..., self.absent] = 0
@@ -182,7 +178,8 @@ class CycleCurve(Curve[Cycle]):
         growth, largest = exponents.real, exponents.real[0]
         signless = np.abs(growth) < NO_GROWTH
         signless |= (largest > LOST_IN_ROUNDING) & (growth < largest - LOST_IN_ROUNDING)
-        signless |= abs(p - self.birth) <= CENTRE_FAMILY * self.spans[0].scale(p)
+        swing = min((high - low).max(), 1)
+        signless |= abs(p - self.birth) <= CENTRE_FAMILY * swing**2 * self.spans[0].scale(p)
         growth = np.where(signless, 0, np.clip(growth, -FAR_FROM_EVENT, FAR_FROM_EVENT))
         tangent = tangent / np.linalg.norm(tangent / scale)
         troughs, peaks = self.states(low), self.states(high)
@@ -218,7 +215,7 @@ class CycleCurve(Curve[Cycle]):
 
         def moved(v: Array) -> Array:
             z, log_period, p = self.unpack(v)
-            return _pack(point.mesh.evaluate(z, mesh.times), log_period, p)
+            return pack(point.mesh.evaluate(z, mesh.times), log_period, p)
 
         scale = self._scale(mesh, point.size, point.parameter)
         guess = Cycle(moved(point.u), moved(point.tangent), scale, mesh, point.size)
@@ -231,23 +228,32 @@ class CycleCurve(Curve[Cycle]):
             again.u[-1] = point.parameter
         return again
 
-    def _amplitude(self, point: Cycle) -> tuple[float, float]:
-        """The cycle's distance from its own mean, and the rate at which that grows."""
-        z = self.orbit(point.u)
-        swing = _pack(z - np.tensordot(point.mesh.weights, z))
+    def amplitude(self, point: Cycle, halves: bool = False) -> tuple[float, float]:
+        """The cycle's distance from its own mean, and the rate at which that grows.
+
+        With `halves` it is that between its two halves, which is zero at a period doubling too.
+        """
+        z, mesh = self.orbit(point.u), point.mesh
+        if halves:
+            swing = pack(z - mesh.evaluate(z, (mesh.times + 0.5) % 1)) / 2
+        else:
+            swing = pack(z - np.tensordot(mesh.weights, z))
         amplitude = point.norm(swing)
         return amplitude, float(swing @ point.normal(point.tangent)) / amplitude
 
     def longest_step(self, point: Cycle) -> float:
         # A step through zero amplitude would go back over the same cycles, half a period later.
-        amplitude, growth = self._amplitude(point)
+        # Only a family that did not set out from a Hopf point is likely to be a doubled one.
+        amplitude, growth = self.amplitude(point, halves=np.isnan(self.birth))
         return min(super().longest_step(point), 0.5 * amplitude / abs(growth))
 
     def end(self, points: list[Cycle]) -> End | None:
         last = points[-1]
-        amplitude, growth = self._amplitude(last)
+        amplitude, growth = self.amplitude(last, halves=np.isnan(self.birth))
         if amplitude < SMALLEST and growth < 0:
-            return SHRUNK
+            return SHRUNK if self.amplitude(last)[0] < 2 * SMALLEST else HALVED
+        if np.isnan(self.birth) and len(points) > 2 and self._comes_round(points):
+            return CLOSED
         if self._is_homoclinic(points):
             return HOMOCLINIC
         if sum(len(point.u) for point in points) > self.room:
@@ -269,9 +275,20 @@ class CycleCurve(Curve[Cycle]):
         shorter = next((p for p in points[::-1] if p.log_period < last.log_period - LONGER), None)
         if not shorter or abs(last.parameter - shorter.parameter) >= SETTLED * last.parameter_scale:
             return False
+        was, now = (np.array([p.troughs, p.peaks]) / self.unit for p in (shorter, last))
+        moved = np.abs(np.where(self.logged, np.log(now / was), (now - was) / last.size))
+        moved[0, self.logged & (last.troughs / last.peaks < ON_THE_BOUNDARY)] = 0
+        if moved.max() > SAME_SHAPE:
+            return False
         x = self.states(self.orbit(last.u))
         speeds = last.mesh.velocity(x) / np.ptp(x, axis=(0, 1))
         return bool(np.nanmax(np.abs(speeds), axis=2).min() < RESTING)
+
+    def _comes_round(self, points: list[Cycle]) -> bool:
+        """Whether the last step has passed through the first cycle, heading the same way."""
+        first, (a, b) = points[0], points[-2:]
+        heading = (b.parameter - a.parameter) * first.tangent[-1] > 0
+        return heading and lies_between(a, b, first.parameter, first.log_period, first.peaks)
 
     def _dwindles(self, a: Cycle, b: Cycle) -> bool:
         """Whether some population's peak falls while nothing else changes."""

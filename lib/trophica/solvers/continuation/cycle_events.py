@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from trophica.core import Array
-from trophica.solvers.continuation.arclength import End
+from trophica.solvers.continuation.arclength import EDGE, End
 from trophica.solvers.continuation.crossings import crossings
 from trophica.solvers.continuation.cycle_curve import (
     DROPS_OUT,
+    HALVED,
     HOMOCLINIC,
     SHRUNK,
     Cycle,
@@ -31,6 +32,8 @@ from trophica.solvers.continuation.hopf import nearest_hopf
 TURNING_BACK = 1e-2
 # A multiplier whose angle is within this of π is real and negative.
 HALF_TURN = 1e-9
+# A change in the parameter below this share of it may be only the error of the collocation.
+RESOLVED = 3e-8
 
 
 class Outline(NamedTuple):
@@ -58,10 +61,42 @@ class Outline(NamedTuple):
         return np.append([self.parameter, self.period], np.transpose([self.troughs, self.peaks]))
 
 
-def find_events(curve: CycleCurve, points: list[Cycle], end: End) -> Iterator[tuple[str, Outline]]:
-    """The kind of each event and the cycle there, in order along the branch."""
-    for step, shares in crossings(points, range(curve.n - 1)).items():
+class Family(NamedTuple):
+    """The cycles of a branch in order, and why it ends before the `first` and after the `last`.
+
+    A family that sets out from a Hopf point, or from an end of the range, has no reason before it.
+    """
+
+    curve: CycleCurve
+    points: list[Cycle]
+    first: End | None
+    last: End
+
+    def ends(self) -> list[tuple[End, list[Cycle]]]:
+        """Each reason, with the last two cycles on the way to it."""
+        both = (self.first, self.points[1::-1]), (self.last, self.points[-2:])
+        return [(end, cycles) for end, cycles in both if end]
+
+
+def find_events(family: Family) -> Iterator[tuple[str | None, Outline]]:
+    """The kind of each event and the cycle there, in order along the branch.
+
+    The kind is None if the event cannot be confirmed, because the parameter stands still on one
+    side of it. In a canard explosion, and in a centre's family, the multipliers are then noise.
+    """
+    curve, points = family.curve, family.points
+    ends = [list(_at_an_end(curve, end, cycles)) for end, cycles in family.ends()]
+    yield from ends[0] if family.first else ()
+    steps = crossings(points, range(curve.n - 1))
+    bounds, values = [-1, *steps, len(points) - 1], np.array([p.parameter for p in points])
+    for before, (step, shares), after in zip(bounds, steps.items(), bounds[2:], strict=False):
         a, b = points[step : step + 2]
+        resolved = RESOLVED * max(abs(a.parameter), a.parameter_scale)
+        sides = values[before + 1 : step + 2], values[step : after + 1]
+        cut_off = before < 0 and family.first is EDGE, after == bounds[-1] and family.last is EDGE
+        confirmed = all(
+            cut or np.ptp(side) > resolved for side, cut in zip(sides, cut_off, strict=True)
+        )
         for k, share in shares.items():
             angle = a.exponents[k].imag
             if abs(angle) > np.pi - HALF_TURN:
@@ -71,13 +106,22 @@ def find_events(curve: CycleCurve, points: list[Cycle], end: End) -> Iterator[tu
             else:
                 kind = "fold" if a.parameter_share < TURNING_BACK else "branch point"
             if kind != "torus" or angle > 0:  # one event for the pair
-                yield kind, Outline.of(a).towards(Outline.of(b), share)
+                yield kind if confirmed else None, Outline.of(a).towards(Outline.of(b), share)
+    yield from ends[-1]
+
+
+def _at_an_end(curve: CycleCurve, end: End, cycles: list[Cycle]) -> Iterator[tuple[str, Outline]]:
+    outlines = [Outline.of(cycle) for cycle in cycles]
     if end is HOMOCLINIC:
-        yield "homoclinic", Outline.of(points[-1])
+        yield "homoclinic", outlines[-1]
     elif end is DROPS_OUT:
-        yield "branch point", _dropped_out(curve, *map(Outline.of, points[-2:]))
+        yield "branch point", _dropped_out(curve, *outlines)
     elif end is SHRUNK:
-        yield "hopf", _shrunk(curve, *map(Outline.of, points[-2:]))
+        yield "hopf", _shrunk(curve, *outlines)
+    elif end is HALVED:
+        # The parameter changes in proportion to the square of the difference between the laps.
+        was, now = (curve.amplitude(cycle, halves=True)[0] ** 2 for cycle in cycles)
+        yield "period doubling", outlines[1].towards(outlines[0], now / (now - was))
 
 
 def _dropped_out(curve: CycleCurve, before: Outline, last: Outline) -> Outline:

@@ -6,17 +6,27 @@ It keeps only what lies inside.
 """
 
 import contextlib
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
 from trophica.core import Array
 from trophica.core.errors import SolverError
+from trophica.solvers.attractors.census import Attractor
 from trophica.solvers.continuation.arclength import EDGE, follow
 from trophica.solvers.continuation.branch_events import SAME_EVENT, Event, find_events
-from trophica.solvers.continuation.cycle_curve import Cycle, CycleCurve
-from trophica.solvers.continuation.cycle_events import Outline
-from trophica.solvers.continuation.cycles import MAX_POINTS, RTOL, Cycles, set_out, tabulate
+from trophica.solvers.continuation.cycle_curve import Cycle, CycleCurve, lies_between
+from trophica.solvers.continuation.cycle_events import Family, Outline
+from trophica.solvers.continuation.cycle_starts import from_hopf, from_lap
+from trophica.solvers.continuation.cycles import (
+    MAX_POINTS,
+    RTOL,
+    Cycles,
+    both_ways,
+    one_way,
+    tabulate,
+)
 from trophica.solvers.continuation.equilibrium_curve import Equilibrium, EquilibriumCurve, Walk
 from trophica.solvers.continuation.field import Field
 from trophica.solvers.continuation.scales import scales
@@ -40,6 +50,7 @@ class CycleSearch:
         self.stable: list[tuple[float, float]] = []
         self.stopped: list[str] = []
         self._hopf_points: list[Array] = []  # those that a family has started or ended on
+        self._walks: list[list[Cycle]] = []
         self._on_edges: list[Outline] = []
 
     def run(self, events: list[Event], walks: list[Walk]) -> None:
@@ -79,7 +90,7 @@ class CycleSearch:
         if any((np.abs(seen - u) < near).all() for seen in self._hopf_points):
             return
         self._hopf_points.append(u)
-        curve, cycle = set_out(field, u, RTOL, MAX_POINTS)
+        curve, cycle = from_hopf(field, u, RTOL, MAX_POINTS)
         inside = self.span.holds(cycle.parameter)
         if inside and cycle.stable:
             self.stable.append((curve.birth, cycle.parameter))
@@ -92,21 +103,35 @@ class CycleSearch:
             self._on_edges.append(Outline.of(last))
             cycle, inside = last, not inside
 
+    def add(self, lap: Attractor, p: float) -> None:
+        """Follow a stable cycle that a run has found at the parameter `p`, unless it is known."""
+        steps = (step for points in self._walks for step in itertools.pairwise(points))
+        if any(lies_between(*step, p, np.log(lap.period), lap.x.max(axis=0)) for step in steps):
+            return
+        try:
+            self._keep(both_ways(*from_lap(self.field, lap, p, RTOL, MAX_POINTS), MAX_POINTS))
+        except SolverError as error:
+            self.stopped.append(f"A simulation ends on a cycle that is not shown. {error}")
+
     def _inside(self, curve: CycleCurve, first: Cycle) -> Cycle:
         """Follow a family in the range, keep it, and return its last cycle."""
-        curve, first = curve.over(self.span, first)
-        points, end = follow(curve, first, MAX_POINTS)
-        family = tabulate(curve, points, end)
-        self.families.append(family)
-        self.stopped += [family.stopped] if family.stopped else []
-        reached = [point.parameter for point in points]
-        for row in family.events[family.events["kind"] == "hopf"].to_dict("records"):
-            reached.append(row[self.span.name])
-            centre = [row[f"{name}_min"] for name in self.field.m.states]
-            self._hopf_points.append(np.append(centre, reached[-1]))
-        steps = zip(points, reached, reached[1:], strict=False)
-        self.stable += [(a, b) for point, a, b in steps if point.stable]
-        return points[-1]
+        family = one_way(*curve.over(self.span, first), MAX_POINTS)
+        self._keep(family)
+        return family.points[-1]
+
+    def _keep(self, family: Family) -> None:
+        table, points = tabulate(family), family.points
+        self.families.append(table)
+        self._walks.append(points)
+        self.stopped += [table.stopped] if table.stopped else []
+        self.stable += [
+            (a.parameter, b.parameter) for a, b in itertools.pairwise(points) if a.stable
+        ]
+        for row in table.events[table.events["kind"] == "hopf"].to_dict("records"):
+            p, centre = row[self.span.name], [row[f"{name}_min"] for name in self.field.m.states]
+            self._hopf_points.append(np.append(centre, p))
+            beside = min(points[0], points[-1], key=lambda point: abs(point.parameter - p))
+            self.stable += [(beside.parameter, p)] if beside.stable else []
 
     def _outside(self, curve: CycleCurve, first: Cycle) -> Cycle | None:
         """Follow a family outside the range, if it may come in, and return its last cycle."""

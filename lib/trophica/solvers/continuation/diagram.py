@@ -2,7 +2,8 @@
 
 Keep a queue of equilibria. Follow the branch through each, unless it lies on one already followed,
 and add to the queue a start on every branch that crosses it. Then follow the cycles from each Hopf
-point. See "Which call, and what it can miss" in the appendix on continuation.
+point, and whatever else simulations end on (self_check.py).
+See "Which call, and what it can miss" in the appendix on continuation.
 """
 
 import contextlib
@@ -16,6 +17,7 @@ import pandas as pd
 from trophica.core import Array, Model, State, refuse_time
 from trophica.core.checks import whole
 from trophica.core.errors import SolverError
+from trophica.solvers.attractors.census import DEEPENING
 from trophica.solvers.continuation.branch import Branch, event_table, summary, tabulate, walk_branch
 from trophica.solvers.continuation.branch_events import SAME_EVENT, Event, find_events
 from trophica.solvers.continuation.crossings import passes
@@ -23,10 +25,12 @@ from trophica.solvers.continuation.cycle_search import CycleSearch
 from trophica.solvers.continuation.cycles import Cycles
 from trophica.solvers.continuation.equilibrium_curve import Walk
 from trophica.solvers.continuation.field import Field
+from trophica.solvers.continuation.self_check import censuses, values_to_check
 from trophica.solvers.continuation.span import Span
 from trophica.solvers.continuation.switching import crossing_starts
 from trophica.solvers.equilibria.equilibria import equilibria
 from trophica.solvers.equilibria.refine import is_equilibrium, refine
+from trophica.solvers.simulation.run import quietly
 from trophica.solvers.size import MOST_SEARCHED, warn_if_large
 
 # A branch that stops this close to an event, in units of the scales, has ended on it.
@@ -40,6 +44,15 @@ BESIDE_ZERO = 1.3e-4
 # A stretch with no attractor is reported if it is wider than this share of the parameter's scale.
 # Narrower ones are the seams between branches.
 SEAM = 2e-3
+# The events at which another branch leads off from a family of cycles, and what that branch is.
+LEADS_OFF = {
+    "period doubling": "the cycles of twice the period that branch off",
+    "torus": "the motion with two periods that branches off",
+    "branch point": "the other cycles that meet these",
+}
+# Two families that report such an event this close, in units of the parameter's scale, meet there.
+MEETING = 2e-4
+ALSO_RESTS = "A simulation also comes to rest at"
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -81,13 +94,15 @@ def diagram(
       from every row of `equilibria` at the model's own value of the parameter and at each end of
       the range. A model that conserves totals needs one, and gets all that share its totals.
     - `negative`: the names of states, such as traits, that may have either sign.
-    - `cycles`: if false, follow only equilibria.
+    - `cycles`: if false, follow only equilibria, and run no simulations.
     - `max_branches`, `max_points`: the most branches of equilibria, and points each way on one.
 
-    The search switches branches at each
-    branch point of equilibria, and follows the cycles from each Hopf point, in the range or up to
-    thirty times beyond an end. It can miss a separate loop of equilibria, and cycles that no Hopf
-    point gives birth to. Where that leaves no attractor at all, `stopped` says so.
+    The search switches branches at each branch point of equilibria, and follows the cycles from
+    each Hopf point, in the range or up to thirty times beyond an end. It then checks itself against
+    simulations at five to ten values of the parameter, as `attractors` does, and follows any stable
+    cycle or equilibrium that it had missed. `notes` says where those runs found irregular motion,
+    and where a branch leads off that was not followed. An attractor can still be missed if it has a
+    small basin, or lives between those values. Where none at all is found, `stopped` says so.
 
     Where a branch has a negative population it gives no events, and no branch is followed from it.
     Events on cycles are named as in `cycles`, with "fold of cycles" and "branch point of cycles" in
@@ -105,7 +120,7 @@ def diagram(
     field = Field(m, [along], None if start is None else m.vector(start), negative)
     search = _Search(field, max_branches, whole(max_points, "max_points", 2))
     orbits = CycleSearch(field)
-    with np.errstate(all="ignore"):
+    with quietly():
         search.run(start)
         if not search.branches:
             advice = "If a state may be negative, name it in `negative`, or give a `start`."
@@ -113,42 +128,107 @@ def diagram(
             raise SolverError(f"Found no branch of {m.name} to follow. {reason}")
         if cycles:
             orbits.run(search.events, search.walks)
-        gaps = _gaps(along, [*search.stable(), *orbits.stable]) if cycles else None
+            _check(search, orbits, all_rests=start is None or field.closed)
     events = _all_events(field, search.events, orbits.families)
+    gaps = _gaps_in_words(along, _gaps(search, orbits)) if cycles else None
     stopped = " ".join(dict.fromkeys(filter(None, [*search.stopped, *orbits.stopped, gaps])))
-    notes = dict.fromkeys(itertools.chain(*(one.notes for one in search.branches), search.notes))
     branches, families = tuple(search.branches), tuple(orbits.families)
-    return Diagram(m, parameter, branches, families, events, stopped or None, tuple(notes))
+    notes = [note for curve in (*branches, *families) for note in curve.notes]
+    notes += [*_unfollowed(along, families), *search.notes]
+    return Diagram(
+        m, parameter, branches, families, events, stopped or None, tuple(dict.fromkeys(notes))
+    )
 
 
-def _gaps(span: Span, stable: list[tuple[float, float]]) -> str | None:
-    """A sentence on the parts of the range that none of the `stable` stretches covers."""
-    gaps, reached = [], span.low
-    for low, high in [*sorted(map(sorted, stable)), (span.high, span.high)]:
+def _check(search: "_Search", orbits: CycleSearch, all_rests: bool) -> None:
+    """Simulate at a few values, and follow or name what the runs end on and the diagram lacks."""
+    field, span = search.field, search.span
+    events = _all_events(field, search.events, orbits.families)
+    # What takes over from a cycle that doubles, or gains a second period, lies beside that event.
+    cuts = [span.low, *events[span.name], span.high]
+    beside = [
+        ends
+        for i in np.flatnonzero(events["kind"].isin(["period doubling", "torus"]))
+        for ends in itertools.pairwise(cuts[i : i + 3])
+    ]
+    gaps = _gaps(search, orbits)
+    values = values_to_check(span, gaps or beside, events[span.name].tolist())
+    irregular, deepening, known = [], [], len(search.walks)
+    computed = sum(len(family.points) for family in orbits.families)
+    for value, census in sorted(censuses(field, search.walks, values, computed).items()):
+        for fate in census.found:
+            u = np.append(fate.x.min(axis=0), value)
+            if fate.neutral or not field.possible(u):
+                continue
+            if fate.kind == "cycle":
+                orbits.add(fate, value)
+            elif fate.kind == "irregular":
+                irregular.append(f"{value:.4g}")
+            else:
+                search.add(u, follow=all_rests)
+        deepening += [f"{value:.4g}"] * any(run.deepens for run in census.unsettled)
+    if len(search.walks) > known:
+        orbits.run(search.events, search.walks[known:])
+    if irregular:
+        search.notes.append(
+            f"Simulations at {span.name} = {', '.join(dict.fromkeys(irregular))} end in irregular "
+            "motion, such as chaos, which is not shown. `attractors` gives its range."
+        )
+    if deepening:
+        search.notes.append(
+            f"Simulations at {span.name} = {', '.join(deepening)} do not settle. {DEEPENING}"
+        )
+
+
+def _gaps(search: "_Search", orbits: CycleSearch) -> list[tuple[float, float]]:
+    """The parts of the range where no equilibrium or cycle found so far is stable."""
+    gaps, span, reached = [], search.span, search.span.low
+    stable = sorted(map(sorted, [*search.stable(), *orbits.stable]))
+    for low, high in [*stable, (span.high, span.high)]:
         if low - reached > SEAM * span.scale(low):
-            gaps.append(f"from {reached:.4g} to {low:.4g}")
+            gaps.append((reached, low))
         reached = max(reached, high)
+    return gaps
+
+
+def _gaps_in_words(span: Span, gaps: list[tuple[float, float]]) -> str | None:
     if not gaps:
         return None
+    where = " or ".join(f"from {low:.4g} to {high:.4g}" for low, high in gaps)
     return (
-        f"No stable equilibrium or cycle was found for {span.name} {' or '.join(gaps)}. "
-        "If an attractor is missing there, a simulation will show it."
+        f"No stable equilibrium or cycle was found for {span.name} {where}. "
+        "If an attractor is missing there, `attractors` may show it."
     )
+
+
+def _meetings(span: Span, families: Sequence[Cycles]) -> dict[tuple[str, float], int]:
+    """The kind and place of each event on the cycles, and how many families meet there."""
+    counts: dict[tuple[str, float], int] = {}
+    for family in families:
+        others = list(counts)
+        for kind, value in family.events[["kind", span.name]].itertuples(index=False):
+            near = (at for at in others if abs(at[1] - value) < MEETING * span.scale(value))
+            key = next((at for at in near if at[0] == kind in LEADS_OFF), (kind, value))
+            counts[key] = counts.get(key, 0) + 1
+    return counts
+
+
+def _unfollowed(span: Span, families: Sequence[Cycles]) -> Iterator[str]:
+    """A note on each kind of branch that leads off from the cycles and is not in the diagram."""
+    alone = sorted(event for event, count in _meetings(span, families).items() if count == 1)
+    for kind, what in LEADS_OFF.items():
+        if values := [f"{value:.6g}" for each, value in alone if each == kind]:
+            yield f"Not followed: {what} at {span.name} = {', '.join(values)}."
 
 
 def _all_events(field: Field, events: list[Event], families: list[Cycles]) -> pd.DataFrame:
     """One table of the events of equilibria and of cycles, by the value of the parameter."""
     (span,), events, no_states = field.spans, list(events), np.full(field.n, np.nan)
-    for family in families:
-        for kind, value in family.events[["kind", span.name]].itertuples(index=False):
-            name = f"{kind} of cycles" if kind in ("fold", "branch point") else kind
-            if kind != "hopf":  # which its branch of equilibria has listed
-                events.append(Event(np.nan, np.append(no_states, value), name))
-    table = event_table(field, events).sort_values(span.name)
-    # Where two families of cycles meet, each reports it.
-    meetings = table.loc[table["kind"] == "branch point of cycles", span.name]
-    again = meetings.index[meetings.diff() < SAME_EVENT * meetings.map(span.scale)]
-    return table.drop(again).reset_index(drop=True)
+    for kind, value in _meetings(span, families):
+        name = f"{kind} of cycles" if kind in ("fold", "branch point") else kind
+        if kind != "hopf":  # which its branch of equilibria has listed
+            events.append(Event(np.nan, np.append(no_states, value), name))
+    return event_table(field, events).sort_values(span.name).reset_index(drop=True)
 
 
 class _Search:
@@ -227,6 +307,17 @@ class _Search:
                     self.stopped.append(str(walk.stopped()))
             for event in events:
                 queue += self._record(event, walk)
+
+    def add(self, u: Array, follow: bool) -> None:
+        """Take in a state of rest that a run has found, unless it is known."""
+        if any(_lies_on(walk, u) for walk in self.walks):
+            return
+        if follow and is_equilibrium(self.field.model_at(u), self.field.states(u)):
+            self.explore([u])
+        elif not any(note.startswith(ALSO_RESTS) for note in self.notes):
+            self.notes.append(
+                f"{ALSO_RESTS} {self.field.in_words(u)}, which is on no branch shown."
+            )
 
     def _record(self, event: Event, walk: Walk) -> list[tuple[Array, Array]]:
         """Keep the event if it is new, and return starts on the branches that cross there."""

@@ -30,6 +30,9 @@ from trophica.solvers.size import MOST_SEARCHED, MOST_STATES
 _QUICK_FACES, _QUICK_STATES = 2**6, 30
 # Each state that is checked below zero adds half as many faces again, so only a few are.
 _CHECKED_BELOW = 2
+# With more states present than the first, algebra takes longer than a search. In a model of up to
+# the second there are so few such faces that it is used all the same.
+_SMALL_FACE, _PATIENT_STATES = 2, 4
 
 
 @dataclasses.dataclass
@@ -109,6 +112,11 @@ def equilibria(
     return noted(table, notes)
 
 
+def quick_equilibria(m: Model, signed: Mask) -> list[Array]:
+    """The isolated equilibria, for a caller who needs no proof that none is missing."""
+    return _find(m, Equations(m, None), signed, boundary=True, hurry=True).isolated
+
+
 def _signed(m: Model, negative: Iterable[str]) -> Mask:
     return np.isin(m.states, known(negative, m.states, "state"))
 
@@ -130,7 +138,9 @@ def _only_switched_off(m: Model) -> bool:
     return bool(alone) and all(m.rates[pool] != 0 for pool in totals.pools)
 
 
-def _find(m: Model, equations: Equations, signed: Mask, boundary: bool) -> _Found:
+def _find(
+    m: Model, equations: Equations, signed: Mask, boundary: bool, hurry: bool = False
+) -> _Found:
     n = len(m.states)
     count = 3 ** int(signed.sum()) * (2 ** int((~signed).sum()) if boundary else 1)
     if equations.linear:
@@ -146,14 +156,18 @@ def _find(m: Model, equations: Equations, signed: Mask, boundary: bool) -> _Foun
             stacklevel=3,
         )
     found = _Found()
-    for signs in faces(signed, boundary):
-        roots = equations.solve(signs)
+    # Algebra buys a proof that nothing is missing. Once one face needs a search there can be no
+    # such proof, and the fullest face is the likeliest to need one.
+    for signs in reversed(list(faces(signed, boundary))):
+        hurried = hurry or (n > _PATIENT_STATES and not found.exact)
+        large = np.count_nonzero(signs) > _SMALL_FACE and not equations.linear
+        roots = None if hurried and large else equations.solve(signs)
         if roots is None:
             found.exact, roots = False, searched_roots(m, signs)
         # A numerator's root is no equilibrium if the denominator vanishes there too.
-        found.isolated += [x for x in sorted(roots.isolated, key=tuple) if is_equilibrium(m, x)]
+        found.isolated[:0] = [x for x in sorted(roots.isolated, key=tuple) if is_equilibrium(m, x)]
         if roots.continuum is not None:
-            found.continua.append(roots.continuum)
+            found.continua.insert(0, roots.continuum)
 
     def stands_apart(x: Array) -> bool:
         return not any(ends_continuum(m, x, member) for member in found.continua)

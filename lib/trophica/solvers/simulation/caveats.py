@@ -80,7 +80,7 @@ def drift(run: Run, start: Array) -> list[str]:
     error grows until the run is somewhere else altogether.
     """
     m, record, size = run.m, run.record, sizes(start)
-    if not len(normals := _invariant_plane(m, start, run.start)):
+    if not len(normals := invariant_plane(m, start, run.start)):
         return []
     # A change or an extinction may leave the plane by right.
     early = record.grid < min([*run.changed_at, *record.extinct.values(), np.inf])
@@ -100,19 +100,27 @@ def drift(run: Run, start: Array) -> list[str]:
             return []
     if not away @ (m.jacobian(on_plane, t=t) * size / size[:, None]) @ away > 0:
         return []
-    weights = np.where(np.abs(away) > _LEFT * np.abs(away).max(), away / size, 0)
-    weights /= weights[np.flatnonzero(weights)[0]]
-    total = sum_in_words(weights, m.states)
-    value = weights @ start if abs(weights @ start) > BALANCE * np.abs(weights) @ size else 0
     return [
-        f"The equations keep {total} at {value:.6g}, but that sum repels: rounding error grew, and "
-        f"the rows from about t = {times[first]:.3g} on are wrong. Leave "
-        f"{m.states[np.flatnonzero(weights)[-1]]} out of the states, and compute it in the model "
-        f"from {total} = {value:.6g}."
+        f"{repelling_sum(m, start, away)} Rounding error grew, and the rows from about "
+        f"t = {times[first]:.3g} on are wrong."
     ]
 
 
-def _invariant_plane(m: Model, start: Array, t: float) -> Array:
+def repelling_sum(m: Model, start: Array, normal: Array) -> str:
+    """What to say of an invariant plane through `start` that repels, and how to write it."""
+    size = sizes(start)
+    weights = np.where(np.abs(normal) > _LEFT * np.abs(normal).max(), normal / size, 0)
+    first, *_, last = np.flatnonzero(weights).repeat(2)
+    weights /= weights[first]
+    value = weights @ start if abs(weights @ start) > BALANCE * np.abs(weights) @ size else 0
+    return (
+        f"The equations keep {sum_in_words(weights, m.states)} = {value:.6g}, but that sum repels, "
+        f"so a run drifts off it. To hold it, leave {m.states[last]} out of the states, and "
+        "compute it from the sum."
+    )
+
+
+def invariant_plane(m: Model, start: Array, t: float) -> Array:
     """Unit normals, a row each, of the smallest plane through `start` that no rate leads out of.
 
     Begin with the line along the rates at the start, and add the rates at points of the plane so
