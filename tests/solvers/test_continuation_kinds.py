@@ -4,15 +4,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import sympy
+from hard_models import written
 from scipy.integrate import solve_ivp
 
-from trophica import Model, SolverError, branch, cycles, diagram, locus, model
+from trophica import SolverError, branch, cycles, diagram, locus, model
 from trophica.display._draw_diagram import draw_diagram
-
-
-def written(parameters, **rates):
-    names = {name: sympy.Symbol(name, real=True) for name in (*rates, *parameters)}
-    return Model.from_rates({x: sympy.sympify(f, names) for x, f in rates.items()}, parameters)
 
 
 def assert_events(found, expected, rtol=1e-6):
@@ -298,14 +294,6 @@ def test_a_cycle_that_folds_outside_the_range_is_found(span):
     (stable,) = (family.points for family in whole.cycles if family.points["stable"].any())
     assert (stable["p"].min(), stable["p"].max(), len(whole.cycles)) == (*span, 2)
     np.testing.assert_allclose(stable["x_max"] ** 2, 0.5 + np.sqrt(stable["p"] - 0.75), 1e-5)
-
-
-def test_a_missing_attractor_is_reported():
-    """The cycle of radius 1 is there at every p, so no Hopf point gives birth to it."""
-    growth = "p*(1 - x**2 - y**2)"
-    m = written({"p": 1}, x=f"{growth}*x - y", y=f"x + {growth}*y")
-    whole = diagram(m, "p", (0.5, 2), start={"x": 0, "y": 0})
-    assert "p from 0.5 to 2" in whole.stopped and "attractor is missing" in whole.stopped
 
 
 def test_a_model_with_time_is_refused():

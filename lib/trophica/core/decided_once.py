@@ -95,10 +95,18 @@ class _Source:
         self.bare, self.formulas, self.collections = set(symbolic), set(symbolic), set[str]()
         for node in ast.walk(tree):
             if isinstance(node, ast.Assign):
-                targets = {target.id for target in node.targets if isinstance(target, ast.Name)}
-                self.bare |= targets if self.is_bare(node.value) else set()
-                self.formulas |= targets if self.varies(node.value) else set()
-                self.collections |= targets if self.holds_formulas(node.value) else set()
+                for target in node.targets:
+                    self._assign(target, node.value)
+
+    def _assign(self, target: ast.expr, value: ast.expr) -> None:
+        match target, value:
+            case ast.Tuple(elts=names), ast.Tuple(elts=values):
+                for name, each in zip(names, values, strict=False):
+                    self._assign(name, each)
+            case ast.Name(id=named), _:
+                self.bare |= {named} if self.is_bare(value) else set()
+                self.formulas |= {named} if self.varies(value) else set()
+                self.collections |= {named} if self.holds_formulas(value) else set()
 
     def is_bare(self, node: ast.AST) -> bool:
         """Whether it is arithmetic on symbols, which is certain to be a formula."""

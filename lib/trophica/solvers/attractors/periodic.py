@@ -33,7 +33,9 @@ _MOST_RETURNS = 16
 # A swing in z below this is the integrator's own noise, not an oscillation.
 _NO_SWING = 1e-5
 # The rows in a finished lap, and how often they are moved to where it changes fast.
-_ROWS, _REGRIDS = 3000, 3
+_ROWS, _REGRIDS = 3000, 2
+# The further rows around each peak and trough.
+_AROUND_A_PEAK = 20
 
 
 class Lap(NamedTuple):
@@ -127,4 +129,8 @@ def _one_lap(flow: Trajectory, start: Array, period: float, live: Mask) -> tuple
         length = np.append(0, np.linalg.norm(np.nan_to_num(np.diff(both, axis=0)), axis=1).cumsum())
         times = np.interp(np.linspace(0, length[-1], _ROWS), length, times)
         z = flow.path(start, times, FINE)
-    return times, z
+    # A state stands still at its peak and its trough, so the rows are sparse just there.
+    extremes = np.append(z[:, live].argmin(axis=0), z[:, live].argmax(axis=0))
+    around = np.add.outer(extremes, np.linspace(-1, 1, _AROUND_A_PEAK))
+    times = np.union1d(times, np.interp(around, np.arange(_ROWS), times))
+    return times, flow.path(start, times, FINE)

@@ -245,7 +245,7 @@ class CycleCurve(Curve[Cycle]):
         # A step through zero amplitude would go back over the same cycles, half a period later.
         # Only a family that did not set out from a Hopf point is likely to be a doubled one.
         amplitude, growth = self.amplitude(point, halves=np.isnan(self.birth))
-        return min(super().longest_step(point), 0.5 * amplitude / abs(growth))
+        return min(super().longest_step(point), 0.5 * amplitude / abs(growth) if growth else np.inf)
 
     def end(self, points: list[Cycle]) -> End | None:
         last = points[-1]

@@ -9,12 +9,14 @@ A cycle's stability changes where a Floquet multiplier crosses the unit circle:
 See "A cycle is one more curve to follow" in the appendix on continuation.
 """
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from trophica.core import Array
+from trophica.core.boundary import has_corners
 from trophica.solvers.continuation.arclength import EDGE, End
 from trophica.solvers.continuation.crossings import crossings
 from trophica.solvers.continuation.cycle_curve import (
@@ -34,6 +36,8 @@ TURNING_BACK = 1e-2
 HALF_TURN = 1e-9
 # A change in the parameter below this share of it may be only the error of the collocation.
 RESOLVED = 3e-8
+# A polynomial fits a corner badly, so the events of a cycle that crosses one may be this far off.
+ROUGH = 1e-3
 
 
 class Outline(NamedTuple):
@@ -87,16 +91,20 @@ def find_events(family: Family) -> Iterator[tuple[str | None, Outline]]:
     curve, points = family.curve, family.points
     ends = [list(_at_an_end(curve, end, cycles)) for end, cycles in family.ends()]
     yield from ends[0] if family.first else ()
-    steps = crossings(points, range(curve.n - 1))
-    bounds, values = [-1, *steps, len(points) - 1], np.array([p.parameter for p in points])
+    values = np.array([point.parameter for point in points])
+    steps = _sign_changes(family, values)
+    bounds = [-1, *steps, len(points) - 1]
     for before, (step, shares), after in zip(bounds, steps.items(), bounds[2:], strict=False):
         a, b = points[step : step + 2]
-        resolved = RESOLVED * max(abs(a.parameter), a.parameter_scale)
-        sides = values[before + 1 : step + 2], values[step : after + 1]
-        cut_off = before < 0 and family.first is EDGE, after == bounds[-1] and family.last is EDGE
-        confirmed = all(
-            cut or np.ptp(side) > resolved for side, cut in zip(sides, cut_off, strict=True)
+        # How the parameter moves on each side, as far as the next event, in units of its size.
+        back, onward = (
+            (side - a.parameter) / max(abs(a.parameter), a.parameter_scale)
+            for side in (values[before + 1 : step + 2][::-1], values[step : after + 1])
         )
+        confirmed = (np.ptp(back) > RESOLVED or (before < 0 and family.first is EDGE)) and (
+            np.ptp(onward) > RESOLVED or (after == bounds[-1] and family.last is EDGE)
+        )
+        turns = a.parameter_share < TURNING_BACK or _heading(back) * _heading(onward) > 0
         for k, share in shares.items():
             angle = a.exponents[k].imag
             if abs(angle) > np.pi - HALF_TURN:
@@ -104,10 +112,26 @@ def find_events(family: Family) -> Iterator[tuple[str | None, Outline]]:
             elif angle:
                 kind = "torus"
             else:
-                kind = "fold" if a.parameter_share < TURNING_BACK else "branch point"
+                kind = "fold" if turns else "branch point"
             if kind != "torus" or angle > 0:  # one event for the pair
                 yield kind if confirmed else None, Outline.of(a).towards(Outline.of(b), share)
     yield from ends[-1]
+
+
+def _sign_changes(family: Family, values: Array) -> dict[int, dict[int, float]]:
+    """The `crossings`, less those that a corner's rough multipliers make and at once take back."""
+    steps = crossings(family.points, range(family.curve.n - 1))
+    if has_corners(family.curve.field.m):
+        for a, b in itertools.pairwise(list(steps)):
+            close = np.ptp(values[a : b + 2]) < ROUGH * family.points[a].parameter_scale
+            if close and a in steps and steps[a].keys() == steps[b].keys():
+                del steps[a], steps[b]
+    return steps
+
+
+def _heading(moves: Array) -> float:
+    """The first of these moves of the parameter that is clear of any error, or else 0."""
+    return next((move for move in moves if abs(move) > ROUGH), 0.0)
 
 
 def _at_an_end(curve: CycleCurve, end: End, cycles: list[Cycle]) -> Iterator[tuple[str, Outline]]:

@@ -107,7 +107,9 @@ def _classified(m: Model, signs: Array, u: Array) -> Iterator[tuple[Array, bool]
     influence = np.nan_to_num(np.abs(J).max(axis=1))
     idle = influence <= _NO_INFLUENCE
     slopes = np.nan_to_num(J) / np.where(idle, np.inf, influence)[:, None]
-    alone = np.linalg.matrix_rank(slopes, tol=1 / ILL_CONDITIONED) == u.shape[1]
+    # Scaling up a faint state's slopes scales up their rounding error too.
+    rounding = np.maximum(_FLAT / np.where(idle, 1, influence).min(axis=1), 1 / ILL_CONDITIONED)
+    alone = np.linalg.matrix_rank(slopes, tol=rounding) == u.shape[1]
     # A state that has no influence either is next to nothing, or may take any value.
     free = np.ones(len(u), dtype=bool)
     for level in (-_LOST / 2, 0, _LOST / 2) if idle.any() else ():
