@@ -13,7 +13,11 @@ from trophica.papers.brown import (
     soil_chain,
     with_fixed_predator,
 )
-from trophica.papers.brown.claims.draws import Draws, always, same_side
+from trophica.papers.brown.claims.conditions import UNSTABLE_PAIRS
+from trophica.papers.brown.claims.draws import Draws, identity
+from trophica.papers.brown.claims.enrichment import cycling
+from trophica.papers.brown.claims.fixed import FRAIL, island
+from trophica.papers.brown.claims.proofs import positive
 
 
 def test_fig1_and_fig6_agree_with_auto():
@@ -74,10 +78,34 @@ def test_priming_has_an_upper_edge(gamma1, primed):
 def test_the_checks_by_random_draws_can_fail():
     d = Draws(linear_chain)
     right = d.beta1 * d.rho - d.nu
-    assert always("", "", "", d.balanced(1 / d.beta1, right, 0)).verdict == "reproduced"
-    assert always("", "", "", d.balanced(1 / d.beta1, 1.001 * right, 0)).verdict == "differs"
-    with pytest.raises(ValueError, match="to the test"):
-        same_side(right > 0, right > 0)
+    assert identity("", "", "", d.balanced(1 / d.beta1, right, 0)).verdict == "reproduced"
+    assert identity("", "", "", d.balanced(1 / d.beta1, 1.001 * right, 0)).verdict == "differs"
+
+
+def test_a_proof_of_sign_fails_where_the_sign_can_turn():
+    x, y = sympy.symbols("x y")
+    assert positive((x**2 - y**2) / (x - y), -x / (-y - 1))
+    assert not any(map(positive, [x - y, -x, 0 * x, 1 / (x - 1)]))
+
+
+def test_an_efficient_predator_can_lack_the_stable_pair_under_predator_dependent_feedback():
+    m = UNSTABLE_PAIRS["predator"]
+    assert (54 - 10) * 0.5 > 5 / 0.9
+    for rho in np.linspace(1.911, 2.11, 5):
+        assert list(equilibria(m.replace(rho=rho), boundary=False)["stable"]) == [False, False]
+
+
+def test_the_search_finds_earlier_cycles_with_a_keener_predator():
+    """With α = 25 and no feedback they begin at ρ = 3.10, and with γ₁ = 25 at 1.86."""
+    keen = FIGURES["6"].replace(alpha=25)
+    assert cycling(keen, {"gamma1": (1e-3, 1e4), "kappa": (1e-4, 100)}, below=3) is not None
+    assert cycling(keen, {"kappa": (1e-4, 100)}, below=3) is None
+    assert not equilibria(keen.replace(gamma1=25, rho=2)).iloc[-1]["stable"]
+
+
+def test_the_bound_on_islands_is_sharp_and_an_island_raises_the_consumers():
+    assert island(1.12) is not None and island(9 / 8) is None
+    assert equilibria(FRAIL, boundary=False)["C"].min() > 0.5 * 6.2 - 3
 
 
 def test_the_stable_pair_can_be_missing_although_the_condition_holds():

@@ -1,4 +1,8 @@
-"""Random parameter sets, on which a printed formula or condition is set against the model."""
+"""Random parameter sets, on which a printed formula is set against the model.
+
+Two algebraic formulas that agree at random points agree everywhere. That is not so of an
+inequality, which may fail in a small region: those are proved, or searched.
+"""
 
 import functools
 from typing import Any
@@ -57,31 +61,18 @@ class Draws:
         flows = np.abs(self.m.sensitivity(at, self._p) * self._p).sum(axis=1)
         return (np.abs(self.rates(*x)) <= 1e-7 * flows).all(axis=0)
 
-    def growth(self, *x: Any) -> Array:
-        """For each draw, the largest real part of an eigenvalue at `x`; NaN where `x` is."""
-        J = np.moveaxis(self.m.jacobian(np.array(np.broadcast_arrays(*x)), self._p), 2, 0)
-        rates = np.linalg.eigvals(np.nan_to_num(J)).real.max(axis=1)
-        return np.where(np.isnan(J).any(axis=(1, 2)), np.nan, rates)
-
 
 def real_root(value: Array) -> Array:
     """The square root, or NaN where there is no real one."""
     return np.sqrt(np.where(value >= 0, value, np.nan))
 
 
-def always(
+def identity(
     id: str, source: str, statement: str, holds: Any, corrected: Any = False, note: str = ""
 ) -> Claim:
-    """A claim that must hold in every draw: as printed, or failing that once `corrected`."""
+    """A formula that must hold in every draw: as printed, or failing that once `corrected`."""
     if np.size(holds) < 50:
         raise ValueError(f"Only {np.size(holds)} draws bear on the claim {id}.")
     computed = f"in {np.sum(holds):,} of {np.size(holds):,} draws"
     verdicts = bool(np.all(holds)), bool(np.all(corrected))
     return Claim(id, source, statement, "always", computed, *verdicts, note)
-
-
-def same_side(printed: Any, derived: Any) -> Any:
-    """Whether two conditions agree, given that the draws fall on both sides of the derived one."""
-    if min(np.sum(derived), np.sum(~derived)) < 20:
-        raise ValueError("The draws do not put this condition to the test.")
-    return printed == derived

@@ -3,13 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+import sympy
 
 from trophica.claims.claim import SOLVER_PRECISION, Claim
+from trophica.claims.search import counterexample
+from trophica.core import Array, Model
 from trophica.papers.brown.continued import FEW, SUPPLIES, enriched, first_hopf, onset
-from trophica.papers.brown.models import FIGURES
+from trophica.papers.brown.models import FIGURES, coexistence
 from trophica.papers.brown.starts import with_predators
 from trophica.solvers.continuation.branch import branch
 from trophica.solvers.continuation.cycles import cycles
+
+# The predators at equilibrium, over which a search runs.
+_PREDATORS = (1e-3, 1e4)
 
 
 def paradox() -> Iterator[Claim]:
@@ -54,6 +60,28 @@ def return_time() -> Iterator[Claim]:
     )
 
 
+def cycling(m: Model, spans: dict[str, tuple[float, float]], below: float) -> Array | None:
+    """A search for an unstable upper equilibrium at a supply `below` this.
+
+    The parameters in `spans`, and the predators, run over those ranges on a log scale.
+    """
+    curve, names = coexistence(m), ["P", *m.parameters]
+    formulas = [curve["R"], curve["C"], curve["rho"], curve["rho"].diff(m.symbols["P"])]
+    at_rest = sympy.lambdify([m.symbols[name] for name in names], formulas, cse=True)
+
+    def margin(u: Array) -> Array:
+        ranges = zip((spans | {"P": _PREDATORS}).items(), u, strict=True)
+        values = {**m.parameters} | {k: a * (b / a) ** row for (k, (a, b)), row in ranges}
+        R, C, values["rho"], rise = at_rest(*(values[name] for name in names))
+        every = np.array(np.broadcast_arrays(R, C, *(values[name] for name in names)))
+        rates = np.linalg.eigvals(m.jacobian(every[:3], every[3:]).transpose(2, 0, 1))
+        # Only a complex pair makes cycles. Its damping is measured against its frequency.
+        damping = np.where(rates.imag > 0, -rates.real / np.abs(rates), 1).min(axis=1)
+        return np.where((R > 0) & (rise > 0) & (values["rho"] < below), damping, np.nan)
+
+    return counterexample(margin, len(spans) + 1, generations=40)
+
+
 def stability() -> Iterator[Claim]:
     where, plain = "Section 3.5", first_hopf()["rho"]
     curves = {kappa: onset("gamma1", kappa).points for kappa in (0, 0.01, 0.1, 1)}
@@ -66,8 +94,11 @@ def stability() -> Iterator[Claim]:
         all(
             c["rho"].is_monotonic_increasing and c["gamma1"].iloc[0] < SOLVER_PRECISION
             for c in curves.values()
-        ),
-        note="The caption gives no κ. We take 0, 0.01, 0.1 and 1.",
+        )
+        and cycling(FIGURES["6"], {"gamma1": (1e-3, 1e4), "kappa": (1e-4, 100)}, plain) is None,
+        note="The sentence describes Fig. 6, so we keep its ν and Table 1. The caption gives no κ. "
+        "We follow 0, 0.01, 0.1 and 1, and an optimiser finds no γ₁ and κ that bring the cycles "
+        "forward. With other values they can: try α = 25 and γ₁ = 25.",
     )
     ceilings = [curve["rho"].iloc[-1] for curve in curves.values()]
     yield Claim(
@@ -87,9 +118,11 @@ def stability() -> Iterator[Claim]:
         "It appears that under strong enough feedback no supply brings cycles",
         "for strong feedback",
         f"for γ₁ > {enough:.3f}, with κ = 0",
-        bool(beyond["stable"].all() and np.isclose(beyond["rho"].max(), SUPPLIES[1])),
-        note="We looked as far as ρ = 10⁵. The authors' next sentence says that saturation weakens "
-        "the effect, and with each κ > 0 that we tried the onset only moves out.",
+        bool(beyond["stable"].all() and np.isclose(beyond["rho"].max(), SUPPLIES[1]))
+        and cycling(FIGURES["6"], {"gamma1": (1.001 * enough, 1e4)}, SUPPLIES[1]) is None,
+        note="At the values of Fig. 6, an optimiser finds no exception as far as ρ = 10⁵. The "
+        "authors' next sentence says that saturation weakens the effect, and with each κ > 0 that "
+        "we tried the onset only moves out.",
     )
 
 

@@ -10,12 +10,12 @@ CONCLUSIONS = [
     ),
     Conclusion(
         "Feedback can give the predator an Allee effect, with two stable equilibria.",
-        ["fig2", "eq7", "eq10", "eq12", "bistability-predator", "pair-predator"],
+        ["fig2", "eq7", "eq10", "eq12", "bistability-predator"],
     ),
     Conclusion(
         "With either kind of feedback, that happens exactly when it is strong enough and the "
         "resource decays fast enough.",
-        ["bistability-predator", "bistability-encounter", "pair-*"],
+        ["bistability-predator", "bistability-encounter", "pair-*", "stable-above"],
     ),
     Conclusion(
         "With strong feedback, adding predators can raise the consumers: for a while, or for good "
@@ -32,17 +32,18 @@ FINDINGS = [
     Finding(
         "unstable-pair",
         "conclusion",
-        title="Under encounter feedback the condition for bistability is necessary, but not always "
-        "sufficient",
-        said=r"The authors give $(\gamma_2\mu - \alpha\beta_2)\nu > \mu$ as the condition for "
-        "bistability under encounter-dependent feedback, which occurs if and only if the feedback "
-        "is strong enough and the resource decays fast enough.",
-        found="The condition is exactly right for a second equilibrium with predators, and usually "
-        "gives two stable states. But this feedback can itself destabilize the upper one, "
-        "sometimes over the whole range in which the two coexist. The authors find the same kind "
-        "of instability with the predators fixed (Section 3.3 and Fig. 4b). Under "
-        "predator-dependent feedback, the condition gave two stable states in every draw.",
-        claims=["pair-encounter"],
+        title="The conditions for bistability are necessary, but not always sufficient",
+        said=r"The authors give $(\gamma_1 - \alpha)\nu > \mu/\beta_2$ and "
+        r"$(\gamma_2\mu - \alpha\beta_2)\nu > \mu$ as the conditions for bistability under the two "
+        "kinds of feedback. It occurs if and only if the feedback is strong enough and the "
+        "resource decays fast enough.",
+        found="Each condition is exactly right for a second equilibrium with predators. But the "
+        "feedback can itself destabilize the upper one, sometimes over the whole range in which "
+        "the two coexist. Under predator-dependent feedback that needs "
+        r"$\alpha\beta_2 > 4$, so the authors' own system, at 1.32, is safe. Under encounter "
+        "feedback it can happen at their values too. They find the same kind of instability with "
+        "the predators fixed (Section 3.3 and Fig. 4b).",
+        claims=["pair-*", "stable-above"],
     ),
     Finding(
         "efficiency",
@@ -77,10 +78,12 @@ FINDINGS = [
         "slip",
         title="A consumer that can barely live alone may have equilibria that Section 3.3 omits",
         said=r"With fixed predators and $\gamma_2 < 1/(\beta_1\rho - \nu)$, there is a single "
-        "positive equilibrium.",
-        found=r"That is so if $\beta_1\rho > 9\nu/8$. At poorer supplies a separate loop of "
-        "equilibria can appear.",
-        claims=["single-fixed"],
+        "positive equilibrium. Predators raise the consumers only if an inequality holds, which "
+        "needs a stronger feedback than that.",
+        found=r"All of this is so if $\beta_1\rho > 3\nu/2$, as in the authors' Fig. 4. At poorer "
+        "supplies predators can raise the consumers though the inequality fails, and below "
+        r"$9\nu/8$ a weaker feedback can give a separate loop of equilibria.",
+        claims=["single-fixed", "rise-needs-bound", "rise-encounter-words"],
     ),
     Finding(
         "upper-edge",
@@ -118,8 +121,9 @@ FINDINGS = [
         title="Our copy garbles the two inequalities for predators to raise the consumers",
         said="Section 3.3 gives an inequality for C* > C₀ under each kind of feedback.",
         found="We derived both. They are what remains of our copy when its doubled fragments are "
-        "removed, and they bear out the authors' words.",
+        "removed.",
         claims=["rise-predator", "rise-encounter"],
+        section="brown-fixed",
     ),
     Finding(
         "measurements",

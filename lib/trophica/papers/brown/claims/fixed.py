@@ -1,13 +1,16 @@
 """Section 3.3: the resource and the consumer under a fixed number of predators."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import sympy
 
-from trophica.claims.claim import Claim
+from trophica.claims.claim import Claim, vanishes
+from trophica.claims.search import counterexample
 from trophica.core import Array
-from trophica.papers.brown.claims.draws import Draws, always, real_root, same_side
+from trophica.papers.brown.claims.draws import Draws, identity, real_root
+from trophica.papers.brown.claims.proofs import positive, proved
 from trophica.papers.brown.continued import predators_added
 from trophica.papers.brown.models import FIGURES, caption, fixed_predator
 from trophica.papers.brown.starts import without_predators
@@ -15,6 +18,11 @@ from trophica.solvers.continuation.branch import branch
 from trophica.solvers.equilibria.equilibria import equilibria
 
 _WHERE, _S = "Section 3.3", fixed_predator.symbols
+# The paper's β₁ρ, C₀, and the deaths αP_f that predators cause.
+_SUPPLY, _LOAD = _S["beta1"] * _S["rho"], _S["alpha"] * _S["P_f"]
+_C0 = _SUPPLY - _S["nu"]
+# Our consumer that can barely live alone, and that predators raise far above C₀.
+FRAIL = fixed_predator.replace(alpha=2, nu=3, rho=6.2, gamma2=5, P_f=0.25)
 _GARBLED = "In our copy this inequality has unbalanced brackets and doubled fragments."
 
 
@@ -33,36 +41,53 @@ def predator_dependent() -> Iterator[Claim]:
     a, g, k, P, nu, supply = d.alpha, d.gamma1, d.kappa, d.P_f, d.nu, d.beta1 * d.rho
     slope, offset = _consumers(gamma2=0)
     formula = -offset / slope
-    C, C0 = d.evaluate(formula), supply - nu
+    C = d.evaluate(formula)
     R = (1 + a * P) * (1 + g * k * P) / (1 + g * (1 + k) * P) / d.beta1
-    yield always("eq13", "Eq. 13", "R* with predator-dependent feedback", d.balanced(R, C))
+    yield identity("eq13", "Eq. 13", "R* with predator-dependent feedback", d.balanced(R, C))
     printed, mended = (
         supply / (1 + a * P) - nu * numerator / (1 + g * (1 + k) * P)
         for numerator in ((1 + g * k) * P, 1 + g * k * P)
     )
     note = r"A bracket is misplaced: the second numerator should be $\nu(1 + \gamma_1 \kappa P_f)$."
     statement = "C* with predator-dependent feedback"
-    yield always("eq14", "Eq. 14", statement, np.isclose(printed, C), np.isclose(mended, C), note)
+    yield identity("eq14", "Eq. 14", statement, np.isclose(printed, C), np.isclose(mended, C), note)
+
+
+def _jacobian(at: dict[Any, Any]) -> sympy.Matrix:
+    return sympy.Matrix(fixed_predator.rates).jacobian([_S["R"], _S["C"]]).xreplace(at)
+
+
+def predator_conditions() -> Iterator[Claim]:
+    a, g, k, P, nu = (_S[name] for name in ("alpha", "gamma1", "kappa", "P_f", "nu"))
+    slope, offset = _consumers(gamma2=0)
+    C = -offset / slope
+    R = (1 + a * P) * (1 + g * k * P) / (1 + g * (1 + k) * P) / _S["beta1"]
+    J = _jacobian({_S["R"]: R, _S["gamma2"]: 0})
     statement = "That equilibrium is the only one with consumers, and is stable"
-    yield always("fixed-stable", _WHERE, statement, (d.growth(R, C) < 0)[C > 0])
-    statement = "Enough predators leave no consumers"
-    yield always("fixed-limit", _WHERE, statement, d.evaluate(formula, P_f=1e6) < 0)
+    yield proved("fixed-stable", _WHERE, statement, positive(-J.trace(), J.det(method="laplace")))
+    above, below = (sympy.Poly(part, P) for part in sympy.fraction(sympy.cancel(C)))
+    yield proved(
+        "fixed-limit",
+        _WHERE,
+        "Enough predators leave no consumers",
+        positive(-above.LC() / below.LC()),
+        "For feedback that saturates, κ > 0. With κ = 0 a strong one leaves a few, fewer than C₀.",
+    )
     statement = "Without feedback, deaths from predation never raise the consumers"
-    harm = d.evaluate(formula.diff(_S["P_f"]), gamma1=0.0)
-    yield always("mortality-lowers", "Section 3.1", statement, harm < 0)
-    rising = d.evaluate(formula.diff(_S["P_f"]), P_f=0.0) > 0
+    yield proved("mortality-lowers", "Section 3.1", statement, positive(-C.diff(P).subs(g, 0)))
     statement = (
         r"The first few predators raise C* if and only if $\gamma_1 > \beta_1\rho\alpha/\nu$"
     )
-    yield always("rise-first", _WHERE, statement, same_side(g > supply * a / nu, rising))
+    holds = positive(C.diff(P).subs(P, 0) / (g - _SUPPLY * a / nu))
+    yield proved("rise-first", _WHERE, statement, holds)
     statement = "The inequality for C* > C₀ with predator-dependent feedback"
     yield Claim.unavailable("rise-predator", _WHERE, statement, _GARBLED)
-    yield always(
+    yield proved(
         "rise-predator-words",
         _WHERE,
         "Predators raise C* if feedback is strong, decay is quick, and P_f and κ are small",
-        same_side(g * (nu - a * P * (supply * (1 + k) - nu)) > a * supply, C > C0),
-        note=r"We derive $\gamma_1[\nu - \alpha P_f(\beta_1\rho(1 + \kappa) - \nu)] > "
+        positive((C - _C0) / (g * (nu - a * P * (_SUPPLY * (1 + k) - nu)) - a * _SUPPLY)),
+        r"We derive $\gamma_1[\nu - \alpha P_f(\beta_1\rho(1 + \kappa) - \nu)] > "
         r"\alpha\beta_1\rho$, which is our copy's text without its doubled fragments.",
     )
 
@@ -87,9 +112,9 @@ def figure3() -> Iterator[Claim]:
     )
 
 
-def _roots(d: Draws, P: Array) -> tuple[Array, Array]:
+def _roots(d: Draws) -> tuple[Array, Array]:
     """The model's own two values of C* with encounter-dependent feedback, the larger first."""
-    a, b, c = (d.evaluate(coefficient, P_f=P) for coefficient in _consumers(gamma1=0))
+    a, b, c = map(d.evaluate, _consumers(gamma1=0))
     middle, reach = -b / (2 * a), real_root(b**2 - 4 * a * c) / np.abs(2 * a)
     return middle + reach, middle - reach
 
@@ -97,49 +122,86 @@ def _roots(d: Draws, P: Array) -> tuple[Array, Array]:
 def encounter_dependent() -> Iterator[Claim]:
     d = Draws(fixed_predator, gamma1=0)
     g, nu, supply, load = d.gamma2, d.nu, d.beta1 * d.rho, d.alpha * d.P_f
-    C0, (high, low) = supply - nu, _roots(d, d.P_f)
+    high, low = _roots(d)
     R = (d.rho - high / d.beta1 * (1 + load)) / nu
-    yield always("eq15", "Eq. 15", "R* with encounter feedback", d.balanced(R, high)[high > 0])
+    yield identity("eq15", "Eq. 15", "R* with encounter feedback", d.balanced(R, high)[high > 0])
     delta, a = supply * g * load - (load + 1), g * load * (load + 1)
     root = real_root(delta**2 + 4 * a * (supply - nu * (load + 1)))
     holds = np.isclose([delta + root, delta - root] / (2 * a), [high, low], 1e-6, equal_nan=True)
-    yield always("eq16", "Eq. 16", "Both values of C* with encounter feedback", holds.all(axis=0))
+    yield identity("eq16", "Eq. 16", "Both values of C* with encounter feedback", holds.all(axis=0))
 
-    limit = C0 / (d.alpha * nu)
-    holds = same_side(d.P_f < limit, d.growth(d.rho / nu, 0) > 0)
+
+def island(least: float) -> Array | None:
+    """A search for two equilibria with consumers, though γ₂C₀ < 1 and β₁ρ/ν is above `least`."""
+    a, b, c = _consumers(gamma1=0)
+    names = [_S[name] for name in ("rho", "gamma2", "P_f", "alpha", "beta1", "nu")]
+    total, product = sympy.lambdify(names, -b / a), sympy.lambdify(names, c / a)
+
+    def margin(u: Array) -> Array:
+        # The equilibria depend on β₁ρ/ν, γ₂ν and αP_f alone, so α, β₁ and ν can be 1.
+        supply = least + 10 ** (8 * u[0] - 5)
+        values = supply, u[1] / (supply - 1), 10 ** (6 * u[2] - 3), 1, 1, 1
+        s, p = total(*values), product(*values)
+        # Both roots are real and positive if their product is, and their sum is large enough.
+        return np.where(p > 0, 2 - s / np.sqrt(p), np.nan)
+
+    return counterexample(margin, 3)
+
+
+def encounter_conditions() -> Iterator[Claim]:
+    """The equilibria are the roots of C² − (their sum)C + (their product)."""
+    g, nu, P = _S["gamma2"], _S["nu"], _S["P_f"]
+    x, y = sympy.symbols("x y")
+    a, b, c = _consumers(gamma1=0)
+    total, product, limit = -b / a, c / a, _C0 / (_S["alpha"] * nu)
+    holds = positive(
+        _jacobian({_S["R"]: _S["rho"] / nu, _S["C"]: 0, _S["gamma1"]: 0})[1, 1] / (limit - P)
+    )
     statement = (
         r"The state without consumers turns stable at $P_f = (\beta_1\rho - \nu)/(\alpha\nu)$"
     )
-    yield always("fixed-transcritical", _WHERE, statement, holds)
-    beyond = limit * (1 + np.geomspace(1e-7, 1e4, 200)[:, None])
-    twice = np.asarray((_roots(d, beyond)[1] > 0).any(axis=0))
+    yield proved("fixed-transcritical", _WHERE, statement, holds)
+    # At that limit one root is zero, and just beyond it both have the sign of their sum.
+    alive = {_S["rho"]: (nu + x) / _S["beta1"]}
+    twice = positive(product / (P - limit), (total.subs(P, limit) / (g - 1 / _C0)).subs(alive))
     statement = r"If $\gamma_2 > 1/(\beta_1\rho - \nu)$, some P_f has two equilibria with consumers"
-    yield always("bistability-fixed", _WHERE, statement, twice[g > 1 / C0])
-    yield always(
-        "single-fixed",
-        _WHERE,
-        r"If $\gamma_2 < 1/(\beta_1\rho - \nu)$, there is never more than one",
-        ~twice[g < 1 / C0],
-        ~twice[(g < 1 / C0) & (supply > 9 / 8 * nu)],
-        r"True provided that $\beta_1\rho > 9\nu/8$. For a consumer that can barely live alone, a "
-        "separate "
-        "loop of equilibria can appear at higher P_f.",
+    yield proved("bistability-fixed", _WHERE, statement, twice)
+
+    frail = {_S[name]: value for name, value in FRAIL.parameters.items()}
+    found = equilibria(FRAIL, boundary=False)["C"]
+    weak, raised = (g * _C0).subs(frail) < 1, found.max() > _C0.subs(frail)
+    single = island(9 / 8) is None
+    note = (
+        r"True provided that $\beta_1\rho > 9\nu/8$, where an optimiser finds no exception. For a "
+        "consumer that can barely live alone, a separate loop of equilibria can appear at higher "
+        "P_f, as with α = 2, ν = 3, ρ = 6.2, γ₂ = 5 and P_f = 0.25."
     )
-    mended = g * C0 * (nu * (load + 1) - supply * load) > supply
+    statement = r"If $\gamma_2 < 1/(\beta_1\rho - \nu)$, there is never more than one"
+    yield proved("single-fixed", _WHERE, statement, not (weak and len(found) > 1), note, single)
+
+    # The condition puts C₀ between the roots. C* also exceeds it if both roots do.
+    condition = g * _C0 * (nu * (_LOAD + 1) - _SUPPLY * _LOAD) - _SUPPLY
+    between = positive((_C0**2 - total * _C0 + product) / -condition)
+    statement = "Predators raise C* only where more of them, or as many, give multiple equilibria"
+    bound = between and vanishes(condition - nu * (g * _C0 - 1) + _C0 * (1 + g * _C0 * _LOAD))
+    yield proved("rise-needs-pair", _WHERE, statement, twice and bound)
+    statement = r"Predators raise C* only if $\gamma_2 > 1/(\beta_1\rho - \nu)$"
+    holds = not (weak and raised)
+    yield proved("rise-needs-bound", _WHERE, statement, holds, note, bound and single)
+
     statement = "The inequality for C* > C₀ with encounter-dependent feedback"
     yield Claim.unavailable("rise-encounter", _WHERE, statement, _GARBLED)
-    yield always(
+    ample = (2 * _C0 - total).subs(P, limit + x).subs(_S["rho"], (3 * nu / 2 + y) / _S["beta1"])
+    yield proved(
         "rise-encounter-words",
         _WHERE,
-        "Predators raise C* if encounter feedback is strong, decay is quick and P_f is small",
-        same_side(mended, high > C0) | (~mended & (supply < 1.5 * nu)),
-        note=r"We derive $\gamma_2(\beta_1\rho - \nu)[\nu(\alpha P_f + 1) - \beta_1\rho\alpha P_f] "
-        r"> \beta_1\rho$, which is our copy's text without its doubled fragment. It is always "
-        r"enough, and is also necessary if $\beta_1\rho > 3\nu/2$.",
-    )
-    statement = "Predators raise C* only where more of them would bring multiple equilibria"
-    yield always(
-        "rise-needs-pair", _WHERE, statement, (twice & (~mended | (g > 1 / C0)))[high > C0]
+        "Predators raise C* only if encounter feedback is strong, decay is quick and P_f is small",
+        bool(condition.subs(frail) > 0 or not raised),
+        r"We derive $\gamma_2(\beta_1\rho - \nu)[\nu(\alpha P_f + 1) - \beta_1\rho\alpha P_f] "
+        r"> \beta_1\rho$, which is our copy's text without its doubled fragment. We prove that it "
+        r"is enough, and that it is also necessary if $\beta_1\rho > 3\nu/2$. In the example of "
+        "the separate loop it is not met, and C* exceeds C₀.",
+        between and positive(ample),
     )
 
 
