@@ -1,14 +1,14 @@
 """The lesson's written-out models and pencil results, against the paper's folder."""
 
-import fnmatch
-
+import numpy as np
 import pytest
 import sympy
 
 from trophica import equilibria
 from trophica.book.page_models import page_model
-from trophica.papers.abrams_vos import FoodChain
-from trophica.papers.abrams_vos.claims import CONCLUSIONS, theory
+from trophica.papers.abrams_vos import FoodChain, sorting
+from trophica.papers.abrams_vos.claims import theory
+from trophica.papers.abrams_vos.claims.evidence import always, conceivable, sample
 
 SATED = FoodChain(b=lambda x, *, h=2: x / (1 + h * x), s=lambda C: C, delta2=0)
 POND = SATED.adaptive(K=50, G=0.25, d2=0.1, d3=0.8)
@@ -46,11 +46,21 @@ def test_the_pencil_finds_the_equilibrium(changes):
 def test_the_check_by_neighbours_reports_its_failed_first_form():
     (claim,) = theory.prediction()
     assert "right in 69%" in claim.note and "right in 63%, worse than" in claim.note
+    assert claim.verdict == "unavailable"
 
 
-def test_no_conclusion_rests_on_the_check_by_neighbours():
-    assert not any(
-        fnmatch.fnmatchcase("often-predictable", pattern)
-        for conclusion in CONCLUSIONS
-        for pattern in conclusion.claims
-    )
+def test_the_proof_by_signs_leaves_open_every_sampled_chain_and_rules_out_others():
+    for d in ("d2", "d3"):
+        open_ = conceivable(d)
+        seen = np.sign(sample()[list(open_)]).astype(int).drop_duplicates()
+        assert len(seen.merge(open_)) == len(seen) and len(open_) < 3**6 / 5
+    assert not always("", "", "d2", "P_d2 > 0", "Q > 0").holds
+
+
+def test_fixed_species_give_the_hydra_and_more_of_them_match_the_trait_better():
+    trapped = {**sorting.POND, "d3": 0.9}
+    trait = equilibria(POND.replace(d3=0.9), boundary=False).query("stable").iloc[0]
+    few, many = (sorting.sorted_out(SATED, np.geomspace(0.25, 4, n), **trapped) for n in (6, 200))
+    assert many.to_dict() == pytest.approx(trait[list("RNPC")].to_dict(), rel=0.01)
+    assert abs(few.P - trait.P) > abs(many.P - trait.P)
+    assert many.P > 1.1 * sorting.sorted_out(SATED, np.geomspace(0.25, 4, 200), **sorting.POND).P

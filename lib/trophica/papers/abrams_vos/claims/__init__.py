@@ -27,9 +27,11 @@ def claims() -> Iterator[Claim | Failure]:
         "abrams-vos-species",
         mechanisms.equations(),
         mechanisms.two_species(),
-        mechanisms.species_sorting(),
         mechanisms.appendix(),
         mechanisms.trajectories(),
+    )
+    yield from in_section(
+        "abrams-vos-many", mechanisms.species_sorting(), mechanisms.many_species()
     )
     yield from in_section(
         "abrams-vos-induced",
@@ -39,4 +41,5 @@ def claims() -> Iterator[Claim | Failure]:
         figures.sharp_switching(),
         figures.figure3_growth(),
     )
-    yield from in_section("abrams-vos-verdicts", theory.discussion(), theory.holding())
+    yield from in_section("abrams-vos-surprises", theory.discussion())
+    yield from in_section("abrams-vos-held", theory.holding())

@@ -1,6 +1,7 @@
 """The three kinds of evidence that the claims share: algebra, a large sample, a stored example."""
 
 import functools
+import itertools
 import re
 
 import pandas as pd
@@ -9,7 +10,8 @@ import sympy
 from trophica.claims.claim import Claim, says
 from trophica.core import Model
 from trophica.papers.abrams_vos.examples import examples
-from trophica.papers.abrams_vos.signs import SYMBOLS
+from trophica.papers.abrams_vos.models import MORTALITIES
+from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, slopes, table1
 from trophica.papers.abrams_vos.survey import random_portraits, responses
 from trophica.solvers.equilibria.equilibria import equilibria
 
@@ -33,10 +35,9 @@ def typeset(text: str) -> str:
 
 
 @functools.cache
-def sample(crowded: bool = True) -> pd.DataFrame:
-    """The stable chains among 40,000 seeded draws, with or without direct density dependence."""
-    drawn = random_portraits(40_000)
-    return responses(drawn if crowded else drawn.assign(crowding=0, interference=0)).query("stable")
+def sample() -> pd.DataFrame:
+    """The stable chains among 40,000 seeded draws."""
+    return responses(random_portraits(40_000)).query("stable")
 
 
 @functools.cache
@@ -59,13 +60,35 @@ def possible(id: str, source: str, statement: str, condition: str) -> Claim:
     return says(id, source, statement, len(names), found)
 
 
-def always(
-    id: str, statement: str, given: str, then: str, *, crowded: bool = True, note: str = ""
-) -> Claim:
-    """Among sampled chains that meet `given`, and there must be some, all meet `then`."""
-    met = sample(crowded).query(given).eval(then)
-    found = f"true of {met.sum():,} of {len(met):,} sampled chains"
-    return says(id, "Results", statement, len(met) and met.all(), found, note)
+@functools.cache
+def conceivable(mortality: str) -> pd.DataFrame:
+    """Every set of signs, of Q, T and the four responses to a mortality, that algebra leaves open.
+
+    A response has the sign of its formula, where Q and T settle that. And the terms of each
+    bracket must add up to the press, which they cannot if they all have the other sign.
+    """
+    s, C, slope = SYMBOLS["s"], SYMBOLS["C"], SYMBOLS["s'"]
+    size, excess = sympy.symbols("size excess", positive=True)  # of Q and of T
+    number, pressed = {"+": 1, "−": -1, "0": 0, None: None}, MORTALITIES.index(mortality)
+    rows = []
+    for Q, T in itertools.product((-1, 0, 1), repeat=2):
+        risk = {slope: (s + excess) / C} if T > 0 else {s: C * slope - T * excess}
+        given = risk | {SYMBOLS["Q"]: Q * size}
+        A = [[number[proved_sign(a)] for a in row] for row in slopes().xreplace(given).tolist()]
+        settled = [number[proved_sign(f.xreplace(given))] for f in table1()[mortality]]
+        for signs in itertools.product(*([-1, 0, 1] if x is None else [x] for x in settled)):
+            terms = [{a * x for a, x in zip(row, signs, strict=True)} for row in A]  # type: ignore[operator]
+            terms[pressed].add(-1)
+            if all((1 in each) == (-1 in each) for each in terms):
+                rows.append((Q, T, *signs))
+    return pd.DataFrame(rows, columns=["Q", "T", *(f"{x}_{mortality}" for x in "RNPC")])
+
+
+def always(id: str, statement: str, mortality: str, given: str, then: str) -> Claim:
+    """Every stable chain that meets `given`, as a stored one must, meets `then`."""
+    holds = len(stored().query(given)) and conceivable(mortality).query(given).eval(then).all()
+    note = "Proved from the signs of Table 1 and of the four brackets' slopes."
+    return says(id, "Results", statement, holds, note=note)
 
 
 def favoured(id: str, statement: str, conditions: list[str], then: str) -> Claim:

@@ -11,8 +11,7 @@ CONCLUSIONS = [
     Conclusion(
         "The signs can often be predicted from the strength of density dependence and three "
         "quantities that describe the consumer's adaptation.",
-        # Only the algebra. The checks on sampled chains depend on how we sample and predict.
-        ["table1-*", "linear-T", "stiff", "N-d3-conditions"],
+        ["table1-*", "linear-T", "stiff", "N-d3-conditions", "often-predictable"],
     ),
     Conclusion(
         "Mortality of the top level can lower all three, and the middle or top level can gain "
@@ -49,6 +48,29 @@ FINDINGS = [
         "in sign. The authors know it: $f'$ is in their Table 1, and in their conditions for the "
         "counter-intuitive responses. The abstract's version holds.",
         claims=["sufficient"],
+    ),
+    Finding(
+        "held",
+        "slip",
+        title="For a small press, holding a species and killing it seldom disagree",
+        said="The Discussion says that, even where mortality lowers a species, there are many "
+        "cases in which holding it at a lower density has the opposite effects on the others.",
+        found="In Eqs. 1 the two agree for any small press, unless holding the species makes the "
+        "rest of the chain unstable. That does happen, but rarely in our sample. The authors may "
+        "have had large presses, or other models, in mind. Their wider point, that the two "
+        "experiments can differ, holds wherever a species gains from its own mortality.",
+        claims=["cull-ordinary"],
+    ),
+    Finding(
+        "how-often",
+        "not given",
+        title="How often the signs can be predicted depends on which chains are counted",
+        said="The abstract says that the signs can often be predicted from the strength of "
+        "density dependence and three further quantities.",
+        found="Table 1 shows how those quantities enter each sign. But the paper gives no range "
+        "of chains, and our own count changed its method after a first result, so we give no "
+        "verdict on “often”.",
+        claims=["often-predictable"],
     ),
     Finding(
         "crowding-term",

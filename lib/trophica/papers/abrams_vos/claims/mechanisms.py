@@ -11,6 +11,8 @@ from trophica.core import Model
 from trophica.papers.abrams_vos.claims.evidence import resting
 from trophica.papers.abrams_vos.models import FIGURE_3, MORTALITIES, FoodChain, caption
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, table1_for
+from trophica.papers.abrams_vos.sorting import POND, SATED, sorted_out
+from trophica.solvers.equilibria.refine import refine
 from trophica.solvers.press import press
 from trophica.solvers.simulate import simulate
 
@@ -104,6 +106,25 @@ def species_sorting() -> Iterator[Claim]:
     statement = "On a curved trade-off, species sorting reaches the trait model's equilibrium"
     note = "The species with the trait model's effort excludes its neighbours on both sides."
     yield says("species-curved", "Results", statement, gap < 1e-9, note=note)
+
+
+def many_species() -> Iterator[Claim]:
+    """The lesson's pond, before and after each mortality is raised."""
+    efforts, gaps = np.geomspace(0.25, 4, 60), []
+    for change in ({}, {"d1": 0.1}, {"d2": 0.2}, {"d3": 0.9}):
+        many = sorted_out(SATED, efforts, **POND | change)
+        trait = refine(SATED.adaptive(**POND | change), many.to_numpy())
+        gaps.append(np.abs(many / trait - 1).max())
+    step = efforts[1] / efforts[0] - 1
+    yield says(
+        "species-many",
+        "Results",
+        "With non-linear fitness, a range of fixed species rests where the trait model does",
+        max(gaps) < step,
+        f"within {max(gaps):.1%}",
+        f"Our example has {len(efforts)} species and saturating births, before and after each "
+        f"mortality is raised. Neighbours differ in effort by {step:.1%}, which is the tolerance.",
+    )
 
 
 def appendix() -> Iterator[Claim]:

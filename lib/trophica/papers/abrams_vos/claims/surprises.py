@@ -11,7 +11,7 @@ import sympy
 from trophica.claims.claim import Claim, says
 from trophica.papers.abrams_vos.claims.evidence import always, favoured, possible, sample
 from trophica.papers.abrams_vos.examples import example
-from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, table1_for
+from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, table1, table1_for
 from trophica.papers.abrams_vos.survey import AT_REST, random_portraits, responses
 from trophica.solvers.continuation.branch import branch
 from trophica.solvers.simulate import simulate
@@ -36,12 +36,12 @@ def adaptation_alone() -> Iterator[Claim]:
     found = f"in {rises.mean():.0%} of sampled chains with b″ = 0"
     yield says("N-d1-conditions", "Results", statement, rises.mean() > 0.5, found)
 
-    yield always(
+    N = table1().loc["N"]
+    yield says(
         "not-both",
+        "Results",
         "If N rises with d₁, it is very unlikely also to fall with d₃",
-        "N_d1 > 0",
-        "N_d3 > 0",
-        crowded=False,
+        proved_sign(SYMBOLS["E"] * SYMBOLS["s'"] * N.d3 - N.d1) == "+",
         note="By Table 1 it is impossible, with or without density dependence.",
     )
     for id, words, condition in (
@@ -67,7 +67,7 @@ def counterintuitive() -> Iterator[Claim]:
         yield possible(id, "Results", statement, condition)
 
     statement = "P may gain from d₃ when b′ + CRb″ < 0, and does so through a rise in effort"
-    yield always("P-d3-effort", statement, "P_d3 > 0", "Q < 0 and C_d3 > 0")
+    yield always("P-d3-effort", statement, "d3", "P_d3 > 0", "Q < 0 and C_d3 > 0")
     statement = "P may gain from d₃ if γ′ is large, f′ is small and b′ + CRb″ < 0"
     given = ["Q < 0", "crowding > 0.75", _WEAK_RESOURCE]
     yield favoured("P-d3-conditions", statement, given, "P_d3 > 0")
@@ -77,19 +77,22 @@ def counterintuitive() -> Iterator[Claim]:
     statement = (
         "If those two are positive, P's gain from d₂ comes with more resource and more effort"
     )
-    yield always("P-d2-effort", statement, "P_d2 > 0 and Q > 0", "T > 0 and R_d2 > 0 and C_d2 > 0")
+    yield always(
+        "P-d2-effort", statement, "d2", "P_d2 > 0 and Q > 0", "T > 0 and R_d2 > 0 and C_d2 > 0"
+    )
 
     statement = "N may gain from d₂ if α′ is large, f′ is small and b′ + CRb″ < 0"
     given = ["Q < 0", "interference > 0.75", _WEAK_RESOURCE]
     yield favoured("N-d2-conditions", statement, given, "N_d2 > 0")
     statement = "N's gain from d₂ comes from easing the over-exploitation of the resource"
-    yield always("N-d2-effort", statement, "N_d2 > 0", "R_d2 > 0 and C_d2 < 0")
+    yield always("N-d2-effort", statement, "d2", "N_d2 > 0", "R_d2 > 0 and C_d2 < 0")
     statement = "Where N gains from d₂, it is likely to fall with d₃"
-    note = "By Table 1 it is certain."
-    yield always("N-d2-and-d3", statement, "N_d2 > 0", "N_d3 < 0", note=note)
+    N = table1().loc["N"]
+    holds = proved_sign(SYMBOLS["s"] * N.d2 + SYMBOLS["alpha'"] * N.d3) == "−"
+    yield says("N-d2-and-d3", "Results", statement, holds, note="By Table 1 it is certain.")
 
     statement = "R falls with d₂ only if s/C declines with C, and through a rise in effort"
-    yield always("R-d2-effort", statement, "R_d2 < 0", "T < 0 and C_d2 > 0")
+    yield always("R-d2-effort", statement, "d2", "R_d2 < 0", "T < 0 and C_d2 > 0")
     statement = "Strong density dependence in the predator works against R's fall with d₂"
     yield favoured("R-d2-conditions", statement, ["T < 0", "interference < 0.75"], "R_d2 < 0")
 

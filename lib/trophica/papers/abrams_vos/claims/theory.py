@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 import sympy
 from scipy.spatial import KDTree
@@ -12,7 +13,8 @@ from trophica.papers.abrams_vos.claims.evidence import possible, sample
 from trophica.papers.abrams_vos.examples import example, witnesses
 from trophica.papers.abrams_vos.models import MORTALITIES
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, slopes, table1, table1_for
-from trophica.papers.abrams_vos.survey import AT_REST, responses
+from trophica.papers.abrams_vos.survey import AT_REST, jacobians, responses
+from trophica.solvers.equilibria.stability import decays
 from trophica.solvers.press import press
 from trophica.solvers.simulate import simulate
 
@@ -112,19 +114,17 @@ def prediction() -> Iterator[Claim]:
         for count in (1, _NEIGHBOURS)
     )
     blind = rises.value_counts(normalize=True).max()
-    yield says(
+    yield Claim.unavailable(
         "often-predictable",
         "Abstract",
         "The three quantities, with α′ and γ′, often predict all the signs",
-        right > max(0.5, blind),
-        f"all nine in {right:.0%} of {len(chains):,} sampled chains",
-        "A weak check, since “often” has no number and the share depends on our sampling scheme. "
-        "We ask a prediction to be right in most chains, and to beat a blind guess of the "
-        f"commonest pattern, which is right in {blind:.0%}. We first gave each chain the signs of "
-        f"its one nearest neighbour in those five quantities. That was right in {alone:.0%}, "
+        "“Often” has no number, and the paper gives no range of chains to count in. We tried our "
+        f"own {len(chains):,}, where a blind guess of the commonest pattern is right in "
+        f"{blind:.0%}. We first gave each chain the signs of its one nearest neighbour in those "
+        f"five quantities. That was right in {alone:.0%}, "
         f"{'worse' if alone < blind else 'no worse'} than the blind guess. Only then did we take "
-        f"the majority of its {_NEIGHBOURS} nearest. As the method was chosen after a result, the "
-        "conclusion rests on the algebra of Table 1 and not on this check.",
+        f"the majority of its {_NEIGHBOURS} nearest, which is right in {right:.0%}. A method "
+        "chosen after a result gives no verdict.",
     )
 
 
@@ -178,18 +178,30 @@ def holding() -> Iterator[Claim]:
     held = Model.from_rates(rates, {**m.parameters, "P": 0.99})
     course = simulate(held, dict.fromkeys(rates, 1), 1500, rtol=1e-7).R.loc[500:]
     killed, kept = -0.01 * by_mortality.R / by_mortality.P, course.mean() - 1
-    note = "In the example “cycles if held”, where the held chain is unstable and we take its mean."
-    if all(_held_equals_pressed(level) for level in range(3)):
-        note += " If the held chain stays at equilibrium, the two presses provably agree in sign."
-    yield says(
+    agree = all(_held_equals_pressed(level) for level in range(3))
+    yield Claim(
         "cull-ordinary",
         "Discussion",
-        "Holding a species lower can have the opposite effect to mortality that lowers it",
-        by_mortality.P < 0 and killed * kept < 0,
-        f"with 1% fewer predators, R changes by {killed:+.1%} if they are killed, and by "
-        f"{round(kept, 1):+.0%} if they are held",
-        f"{note} The paper says “many cases”. We confirm that there are some, and no more.",
+        "In many cases, holding a species lower has the opposite effect to killing it faster",
+        "many cases",
+        f"{'none' if agree else 'some'} for a small press that leaves the rest stable",
+        not agree,
+        bool(by_mortality.P < 0 and killed * kept < 0),
+        "It holds with “some cases”, in which holding the species unsettles the rest of the chain. "
+        f"That happens in {_unsettled():.1%} of our sampled chains. In the example “cycles if "
+        f"held”, with 1% fewer predators, R changes by {killed:+.1%} if they are killed, and its "
+        f"mean by {round(kept, 1):+.0%} if they are held.",
     )
+
+
+def _unsettled() -> float:
+    """The share of stable chains made unstable by holding some level that its mortality lowers."""
+    chains = sample()
+    J, found = jacobians(chains).transpose(2, 0, 1), []
+    for level, own in enumerate(("R_d1", "N_d2", "P_d3")):
+        rest = np.delete(np.delete(J, level, axis=1), level, axis=2)
+        found.append(~decays(rest) & (chains[own] < 0))
+    return float(np.any(found, axis=0).mean())
 
 
 def _held_equals_pressed(level: int) -> bool:
