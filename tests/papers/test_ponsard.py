@@ -8,8 +8,16 @@ from trophica import equilibria, errors_in_variables
 from trophica.papers import ponsard
 from trophica.papers.ponsard.alternatives import ALTERNATIVES, power_law, two_levels
 from trophica.papers.ponsard.lakes import summarise_lakes
+from trophica.papers.ponsard.models import implied_abundances
 from trophica.papers.ponsard.study import litterfall, stored_study, trial
-from trophica.papers.ponsard.table1_study import DESIGN, like_table1, stored_rows, table1_row
+from trophica.papers.ponsard.table1_study import (
+    DESIGN,
+    like_table1,
+    site_factor_row,
+    stored_rows,
+    stored_site_factor_rows,
+    table1_row,
+)
 from trophica.sources import DATA
 
 EPA = SHARED / "data/nla2012"
@@ -140,6 +148,22 @@ def test_scatter_gives_the_size_of_table_1_but_seldom_its_steadiness():
     assert (shares.steep[1, 0.5] > 0.35).all()
     assert (shares["whole row"][1] < 0.1).all()
     assert (shares["whole row"][7] > 0.35).all()
+
+
+def test_a_site_factor_gives_table_1_only_if_it_moves_the_prey_far_more():
+    rows = stored_site_factor_rows()
+    for _, row in rows.iloc[[0, 1, 200, 400, 800]].iterrows():
+        found = site_factor_row(row.on_predators, row.error, int(row.seed))
+        assert found == pytest.approx(row[list(found)].to_dict(), rel=0.02, nan_ok=True)
+    shares = like_table1(rows)["whole row"].groupby([rows.on_predators, rows.error]).mean()
+    assert shares[0.1, 0.03] > 0.7 and (shares[0.7] == 0).all()
+
+
+def test_the_constants_of_table_1_give_back_the_abundances_of_simulated_sites():
+    L = np.exp(np.log(ponsard.printed_litterfall().L).mean())
+    found = implied_abundances(stored_rows().query("true_m == 7 and error == 0.03")).median()
+    assert pytest.approx(20 * (L / 3) ** 7, rel=0.35) == found.D
+    assert pytest.approx(6 * L, rel=0.1) == found.P
 
 
 def test_the_printed_constants_of_a_are_those_of_an_attack_rate_that_falls_with_production():

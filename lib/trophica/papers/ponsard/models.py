@@ -112,6 +112,21 @@ def printed_table1() -> pd.DataFrame:
     return pd.read_csv(DATA / "ponsard" / "table1.csv", comment="#", index_col="date")
 
 
+def implied_abundances(estimates: pd.DataFrame) -> pd.DataFrame:
+    """A typical site's D and P, from the columns k2, k3 and m of Table 1. It is rough.
+
+    The line D = k₃(1 + P/k₂) and the power law D = k₄Pᵐ were fitted to the same sites, so among
+    them the two have about the same height and slope. That fixes the point, unless m is near 1.
+
+    - `estimates`: rows such as those of `printed_table1`.
+
+    >>> implied_abundances(pd.DataFrame({"k2": [-10], "k3": [-100], "m": [5]})).to_dict("list")
+    {'D': [25.0], 'P': [12.5]}
+    """
+    k2, k3, m = (estimates[name] for name in ("k2", "k3", "m"))
+    return pd.DataFrame({"D": -k3 / (m - 1), "P": -k2 * m / (m - 1)})
+
+
 def printed_exponents() -> list[float]:
     """The medians of α₁, α₂ and α₃ of Eq. 13 that the authors fitted to the data of 1996."""
     return [float(printed_text("ponsard")[f"alpha{i}"]) for i in (1, 2, 3)]

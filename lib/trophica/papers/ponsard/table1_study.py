@@ -6,6 +6,10 @@ authors did theirs. The study takes about five minutes, so it is stored in data/
 """
 
 import contextlib
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +26,10 @@ _FORESTS = [(0, 0.5), (1, 0.25), (1, 0.5), (1, 1), (3, 0.25), (7, 0)]
 # The paper prints no errors for D and P. These stand for one date and for a year's mean.
 _ERRORS = (0.1, 0.03)
 _SURVEYS = 600
+_BY_SITE = DATA / "ponsard" / "site_factor_study.csv"
+# A site factor moves log D by this much for each of its SDs, and log P by one of these.
+ON_PREY, _ON_PREDATORS = 0.7, (0.1, 0.25, 0.7)
+_SITE_SURVEYS = 200
 _ESTIMATES = {"hassell-varley": ["m"], "beddington-deangelis": ["k2", "k3"]}
 # An m below this is lower than any that Table 1 has for 1996.
 _WORTH_A_JACKKNIFE = 5
@@ -35,9 +43,22 @@ def table1_row(true_m: float, scatter: float, error: float, seed: int) -> dict[s
     What has no finite value is NaN, as when an estimate runs off once a site is left out. So is
     all that follows a miss, since a jackknife that runs off takes ten times as long as the rest.
     """
-    litter = printed_litterfall()
-    survey = simulated_survey(litter["L"], m=true_m, error=error, scatter=scatter, seed=seed)
-    survey[["L", "L_se"]] = litter.to_numpy()
+    L = printed_litterfall()["L"]
+    return _row(simulated_survey(L, m=true_m, error=error, scatter=scatter, seed=seed))
+
+
+def site_factor_row(on_predators: float, error: float, seed: int) -> dict[str, float]:
+    """The same for five sites at which neither level answers to litter, but both to one factor."""
+    factor, *noise = np.random.default_rng(seed).standard_normal((3, 5))
+    true = {"D": 20 * np.exp(ON_PREY * factor), "P": 18 * np.exp(on_predators * factor)}
+    survey = pd.DataFrame()
+    for (name, value), deviate in zip(true.items(), noise, strict=True):
+        survey[name], survey[f"{name}_se"] = value * (1 + error * deviate), error * value
+    return _row(survey)
+
+
+def _row(survey: pd.DataFrame) -> dict[str, float]:
+    survey[["L", "L_se"]] = printed_litterfall().to_numpy()
     row = dict.fromkeys(printed_table1().columns, np.nan)
     with contextlib.suppress(SolverError):
         for response, names in _ESTIMATES.items():
@@ -55,6 +76,11 @@ def table1_row(true_m: float, scatter: float, error: float, seed: int) -> dict[s
 def stored_rows() -> pd.DataFrame:
     """A row for each design and seed, as `table1_row` computed it, to three digits."""
     return pd.read_csv(_STORED, comment="#")
+
+
+def stored_site_factor_rows() -> pd.DataFrame:
+    """A row for each design and seed, as `site_factor_row` computed it, to three digits."""
+    return pd.read_csv(_BY_SITE, comment="#")
 
 
 def _steadiness(rows: pd.DataFrame) -> pd.DataFrame:
@@ -81,16 +107,22 @@ def like_table1(rows: pd.DataFrame, *, sd_is_error: bool = False) -> pd.DataFram
     return pd.DataFrame({"steep": steep, "steady": steady, "whole row": whole})
 
 
-def _run_study() -> None:
+def _store(path: Path, row: Callable[..., Any], names: list[str], designs: list[Any]) -> None:
     from tqdm import tqdm
 
-    designs = [(*forest, error) for error in _ERRORS for forest in _FORESTS] * _SURVEYS
     runs = [(*design, seed) for seed, design in enumerate(sorted(designs))]
-    index = pd.MultiIndex.from_tuples(runs, names=[*DESIGN, "seed"])
-    table = pd.DataFrame([table1_row(*run) for run in tqdm(runs)], index)
+    index = pd.MultiIndex.from_tuples(runs, names=[*names, "seed"])
+    table = pd.DataFrame([row(*run) for run in tqdm(runs)], index)
     title = "# SIMULATED, not the authors' data: python -m trophica.papers.ponsard.table1_study\n"
-    _STORED.write_text(title + table.to_csv(float_format="%.3g"), encoding="utf-8")
+    path.write_text(title + table.to_csv(float_format="%.3g"), encoding="utf-8")
+
+
+def _store_site_factor() -> None:
+    designs = list(itertools.product(_ON_PREDATORS, _ERRORS)) * _SITE_SURVEYS
+    _store(_BY_SITE, site_factor_row, ["on_predators", "error"], designs)
 
 
 if __name__ == "__main__":
-    _run_study()
+    forests = [(*forest, error) for error in _ERRORS for forest in _FORESTS]
+    _store(_STORED, table1_row, DESIGN, forests * _SURVEYS)
+    _store_site_factor()

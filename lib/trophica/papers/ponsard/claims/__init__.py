@@ -19,6 +19,7 @@ def claims() -> Iterator[Claim | Failure]:
         "ponsard-selection", method.counts(), method.nesting(), method.aic(), method.statistic()
     )
     yield from in_section("ponsard-table1", field.table1(), field.without_data())
+    yield from in_section("ponsard-seasons", field.seasons())
     yield from in_section(
         "ponsard-alternatives",
         alternatives.table2(),

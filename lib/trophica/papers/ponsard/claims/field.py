@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scipy import stats
 
 from trophica.claims.claim import Claim, Printed, printed_text
-from trophica.papers.ponsard.models import printed_litterfall, printed_table1
+from trophica.papers.ponsard.models import implied_abundances, printed_litterfall, printed_table1
 from trophica.papers.ponsard.table1_study import SE_PER_SD
 
 _MISSING = "The abundances and their errors are not tabulated, and we could not find them."
@@ -68,6 +68,27 @@ def table1() -> Iterator[Claim]:
     statement = "The sites cover nearly half (40 to 50%) of the usual range of litterfall"
     yield Claim(
         "range", "Discussion", statement, "nearly half", f"{share:.1%}", bool(0.4 <= share <= 0.5)
+    )
+
+
+def seasons() -> Iterator[Claim]:
+    year = implied_abundances(printed_table1()).filter(like="/96", axis=0)
+    peaks = (year > year.shift()) & (year > year.shift(-1))
+    # A peak is main if it reaches half of the level's highest.
+    main = peaks & (year > year.max() / 2)
+    last = year.iloc[-1] / year.max()
+    spring, summer = main.loc[:"9/7/96"].any(), main.loc["9/7/96":].any()
+    fall = year.loc["9/7/96"] / year.loc["25/6/96"]
+    yield Claim(
+        "seasons",
+        "Discussion",
+        "Table 1 agrees with the seasons described: high in spring and summer, a sharp fall in "
+        "early July, and few detritivores in autumn",
+        "yes",
+        f"on 9 July D is {fall.D:.0%} and P {fall.P:.0%} of two weeks before",
+        bool(spring.all() and summer.all() and (fall < 0.5).all() and min(0.25, last.P) > last.D),
+        note="A weak check, of consistency alone. The abundances are inferred from the printed "
+        "constants, and we set its thresholds having seen them.",
     )
 
 

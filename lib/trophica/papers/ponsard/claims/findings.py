@@ -109,6 +109,7 @@ FINDINGS = [
         found="By Appendix A these are $k_5$; then $k_0$, $k_2$ and $k_3$; and $k_4$. Only the "
         "names differ.",
         claims=["ratio-parameters", "appendix-parameters", "eqA3.5a", "eqA3.5b"],
+        section="ponsard-equilibria",
     ),
     Finding(
         "cross-reference",
@@ -145,6 +146,7 @@ FINDINGS = [
         "annual means with the fitted curves.",
         found="Our copy has only their captions.",
         claims=["fig1", "fig2", "fig3", "years"],
+        section="ponsard-seasons",
     ),
     Finding(
         "abundances",
@@ -157,5 +159,6 @@ FINDINGS = [
         "against the results, and what the text says of Table 1 agrees with the table.",
         claims=["litterfall", "both-rise", "fig4", "hv-beats-rd", "annual", "prey-rejected"]
         + ["eq8-*", "positive-k", "table1-*", "alpha?"],
+        section="ponsard-table1",
     ),
 ]
