@@ -2,6 +2,7 @@ import functools
 import importlib
 import json
 import math
+import re
 import shutil
 
 import pytest
@@ -12,6 +13,7 @@ from trophica.claims.claim import agrees
 from trophica.claims.finding import named
 from trophica.claims.replication import on_record
 from trophica.cli import main
+from trophica.display import verdict_report
 from trophica.notation import plain, spelled
 from trophica.papers.herendeen import models as herendeen
 from trophica.papers.herendeen.claims import theory
@@ -68,6 +70,21 @@ def test_every_verdict_is_the_one_on_record(paper, capsys):
 def test_every_claim_has_a_section_in_its_chapter(paper):
     chapter = "".join(page.read_text("utf-8") for page in ROOT.glob(f"chapters/{paper}*.md"))
     assert {c.section for c in claims_of(paper) if f"({c.section})=" not in chapter} == set()
+
+
+@every_paper
+def test_every_conclusion_and_finding_links_to_a_section_and_none_to_a_closed_fold(
+    paper, monkeypatch
+):
+    result = replication_of(paper)
+    monkeypatch.setattr("trophica.display.verdicts.on_site", lambda: True)
+    page = verdict_report(paper, everything=False).html
+    evidence = re.findall(r"Evidence: (.*?)</div>", page)
+    assert len(evidence) == len(result.conclusions) + len(result.findings)
+    for name, label in re.findall(r'href="(\w+)\.html#(.*?)"', page):
+        assert f"({label})=\n#" in (ROOT / "chapters" / f"{name}.md").read_text("utf-8")
+    for target in re.findall(r'href="#(.*?)"', page):
+        assert re.search(f'<div class="[^"]*" id="{target}">', page)
 
 
 @every_paper

@@ -121,3 +121,10 @@ def test_the_survivors_are_those_in_which_simulate_loses_no_level(name, value):
     kept = np.array([not run.attrs["extinct"] for run in runs])
     assert 0 < kept.sum() < len(chains)
     assert survivors(chains[kept], name, value) == survivors(chains, name, value) == kept.sum()
+
+
+def test_a_chain_with_large_factors_of_the_usual_signs_can_be_unstable():
+    chain = Chain(c=[1.5, 0.14, 0.23], q=[0.97, 0.19, 0.41], r=[0.187, 0, 0.85])
+    assert (factors(chain.calculated(R=1.01), "up")[1:] > 1).all()
+    assert (factors(chain.calculated(C3=370), "down")[:-1] < -1).all()
+    assert not chain.stable and chain.coefficients[1][1] > 0

@@ -38,7 +38,8 @@ class Finding:
 
     `said` gives, in our words, enough of the authors' meaning for them to find and check the
     passage. `found` gives the cause and what follows from it. Of the `claims` that it names, it
-    takes those that are not reproduced.
+    takes those that are not reproduced. `section` is the label of the part of the paper's pages
+    that shows the evidence, if that is not the section of those claims.
     """
 
     id: str
@@ -47,6 +48,7 @@ class Finding:
     said: str
     found: str
     claims: Sequence[str]
+    section: str = ""
 
 
 @dataclasses.dataclass(frozen=True)

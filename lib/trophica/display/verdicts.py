@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from trophica.claims import claims_of, replication_of
 from trophica.claims.claim import VERDICTS, Claim
-from trophica.claims.finding import HEADINGS, Conclusion, Finding
+from trophica.claims.finding import HEADINGS, Conclusion, Finding, named
 from trophica.claims.replication import Replication
 from trophica.display.text import Markup, maths_html
 from trophica.notation import plain
@@ -40,7 +40,7 @@ def verdict_report(paper: str, *, everything: bool = True) -> Markup:
     for weight, heading in HEADINGS.items():
         if findings := [finding for finding in result.findings if finding.weight == weight]:
             parts.append(f'<p class="findings-heading"><strong>{heading}</strong></p>')
-            parts += [_finding(finding, result.claims_in(finding)) for finding in findings]
+            parts += [_finding(result, finding) for finding in findings]
             lines += [f"{weight}: {plain(finding.title)}" for finding in findings]
     if unexplained := [claim for claim in claims if not claim.holds and not claim.finding]:
         parts.append('<p class="findings-heading"><strong>Not yet explained</strong></p>')
@@ -58,19 +58,34 @@ def _conclusion(result: Replication, conclusion: Conclusion) -> str:
         for finding in result.findings_on(conclusion)
     ]
     reasons = f'<div class="reasons">See: {"; ".join(links)}.</div>' if links else ""
+    sections = [claim.section for claim in named(conclusion.claims, result.claims)]
+    reasons += _evidence(result.paper, sections)
     return f"<li>{badge} <div>{_typeset(conclusion.statement)}{reasons}</div></li>"
 
 
-def _finding(finding: Finding, claims: list[Claim]) -> str:
-    """A finding that bears on a conclusion stands open. Any other is one line until opened."""
-    title = _typeset(finding.title)
-    sources = {claim.source: _source(claim) for claim in claims}
+def _evidence(paper: str, sections: Iterable[str]) -> str:
+    """On the site, a link to each of these sections of the paper's pages, by its heading."""
+    places = _places(paper) if on_site() else {}
+    links = [
+        f'<a href="{places[label][0]}.html#{label}">{_typeset(places[label][1])}</a>'
+        for label in dict.fromkeys(sections)
+        if label in places
+    ]
+    return f'<div class="reasons">Evidence: {" · ".join(links)}</div>' if links else ""
+
+
+def _finding(result: Replication, finding: Finding) -> str:
+    """A finding that a conclusion points to stands open. Any other is one line until opened."""
+    title, claims = _typeset(finding.title), result.claims_in(finding)
+    sources = html.escape(", ".join(dict.fromkeys(claim.source for claim in claims)))
+    sections = [finding.section] if finding.section else [claim.section for claim in claims]
     account = (
-        f"<p><em>The paper ({', '.join(sources.values())}).</em> {_typeset(finding.said)}</p>"
-        f"<p><em>We find.</em> {_typeset(finding.found)}</p>"
+        f"<p><em>The paper ({sources}).</em> {_typeset(finding.said)}</p>"
+        f"<p><em>We find.</em> {_typeset(finding.found)}</p>{_evidence(result.paper, sections)}"
     )
     anchor = f'id="{html.escape(finding.id)}"'
-    if finding.weight != "conclusion":
+    is_cited = any(finding in result.findings_on(each) for each in result.conclusions)
+    if finding.weight != "conclusion" and not is_cited:
         return (
             f'<details class="finding" {anchor}><summary>{title}</summary>'
             f"{account}{_table(claims)}</details>"
@@ -125,20 +140,22 @@ def _typeset(text: str) -> str:
 
 
 @functools.cache
-def _pages(paper: str) -> dict[str, str]:
-    """Which of a paper's pages holds each label."""
+def _places(paper: str) -> dict[str, tuple[str, str]]:
+    """For each label of a section in a paper's pages, the page and the section's heading."""
     return {
-        label: page.stem
+        label: (page.stem, heading)
         for page in ROOT.glob(f"chapters/{paper}*.md")
-        for label in re.findall(r"^\((\S+)\)=$", page.read_text(encoding="utf-8"), re.MULTILINE)
+        for label, heading in re.findall(
+            r"^\((\S+)\)=\n#+ (.*)$", page.read_text(encoding="utf-8"), re.MULTILINE
+        )
     }
 
 
 def _source(claim: Claim) -> str:
     """Where the paper prints the claim. On the site it links to where the book discusses it."""
     source = html.escape(claim.source)
-    page = _pages(claim.paper).get(claim.section) if on_site() else None
-    return f'<a href="{page}.html#{claim.section}">{source}</a>' if page else source
+    place = _places(claim.paper).get(claim.section) if on_site() else None
+    return f'<a href="{place[0]}.html#{claim.section}">{source}</a>' if place else source
 
 
 def _rows(claims: list[Claim]) -> str:

@@ -40,7 +40,7 @@ def responses(J: Array, push: Array) -> tuple[Array, Array]:
     `J` is a stack of Jacobians, and `push` has a column for each of the `PRESSES`. The instability
     is the largest real part of an eigenvalue over the largest modulus: below zero if it is stable.
     """
-    change: Array = -np.linalg.solve(J, push)[:, :3]
+    change = np.asarray(-np.linalg.solve(J, push)[:, :3], dtype=np.float64)
     change /= np.abs(change).max(axis=1, keepdims=True)
     rates = np.linalg.eigvals(J)
     return change.transpose(0, 2, 1).reshape(-1, 9), rates.real.max(1) / np.abs(rates).max(1)

@@ -60,7 +60,7 @@ def claims() -> Iterator[Claim | Failure]:
         "arditi-richness",
         _simulated(simulations.contrasts),
         discussion.correlation(study),
-        discussion.help_needed(study),
         _simulated(simulations.one_pool),
-        [plotted],
     )
+    yield from in_section("arditi-self-help", discussion.help_needed(study))
+    yield from in_section("arditi-verdict", [plotted])

@@ -41,7 +41,8 @@ def help_needed(study: Study) -> Iterator[Claim]:
         "all have some",
         f"{helped} of {len(efficient)}",
         0 < helped == len(efficient),
-        note="Those at rest in which some plant's uptake is reinforced, by itself or by another.",
+        note="Those at rest in which some plant's uptake is reinforced, by itself or by another. "
+        "It must be so, since any other plant leaves at least $b/a$ in the soil.",
     )
     knocked = without_self_help()
     richness = knocked.query("super_efficient")["richness"]

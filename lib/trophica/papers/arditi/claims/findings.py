@@ -73,8 +73,9 @@ FINDINGS = [
         found="If mutualism is only a name for positive rheagogies, this holds. But Section 1 uses "
         "the word for help between species, and in about half of our efficient communities no "
         "plant's uptake has any. Section 2.3 lets a species modify its own links, and we apply "
-        "that to a plant's link to the soil. If the authors' program did not, their statement "
-        "would be true of it.",
+        "that to a plant's link to the soil, which Eq. 6 does not index. This finding depends on "
+        "that reading. If the authors' program had no such self-help, their statement would be "
+        "true of it.",
         claims=["others-needed"],
     ),
     Finding(
@@ -88,10 +89,13 @@ FINDINGS = [
         found="The paper does not say which combinations were run, or how it counts a community "
         "that has no rheagogy. We spread the runs over all 110 combinations, though 1,375 is also "
         "25 runs in each of 55. About half are then super-efficient. Leaving out those with no "
-        "rheagogy gives the printed share, but neither choice gives a negative mean. So the "
-        "sample may explain the share. The mean does turn negative under the second reading of "
-        "$C_t$, or if some plants lack a soil link, but it stays well short of the printed one.",
+        "rheagogy gives the printed share, but neither choice gives a negative mean. But "
+        "pooling hides a change of sign. Our runs with $C_r$ from 0.6 to 1 come close to the "
+        "printed share, mean and spread, and those with a lower $C_r$ have a positive mean. We "
+        "made that split after the fact, and the paper says that $C_r$ ran from 0, so it is no "
+        "reproduction. It does suggest that the sample may be the cause.",
         claims=["n-super", "n-sub", "mean-c-sub", "mean-c-sd-sub", "negative"],
+        section="arditi-sample",
     ),
     Finding(
         "gap",
@@ -113,6 +117,7 @@ FINDINGS = [
         found="Both cannot be so. We follow the rule and report the other reading beside it. The "
         "two classes appear under both, and rich communities under neither.",
         claims=["sampling-rule"],
+        section="arditi-connectance",
     ),
     Finding(
         "colonists",

@@ -64,8 +64,8 @@ def calibration(study: Study) -> Iterator[Claim]:
         "none can",
         f"the best holds {fullest * _PER_CENT:.0f}%",
         fullest < _HIGH,
-        note="The passage is about webs with no rheagogies. With them one plant can do it alone, "
-        "by helping itself, as Eq. 6 allows.",
+        note="By Eq. 5b none can hold more than 60%. The passage is about webs with no rheagogies. "
+        "With them, in our reading of Eq. 6, one plant can do it alone by helping itself.",
     )
 
 
@@ -172,7 +172,12 @@ def grid(study: Study) -> Iterator[Claim]:
     statement = (
         f"Of {len(plain):,} communities with $c = 0$ or $C_r = 0$, so many are super-efficient."
     )
-    yield Claim.number("none-without", "Section 6", statement, "0", plain["super_efficient"].sum())
+    note = (
+        "At rest it is impossible: by Eq. 2b no plant breaks even on less soil than $b/a$, which "
+        f"is at least {min(PARAMETERS['b_plant']) / max(PARAMETERS['a']):g}."
+    )
+    count = plain["super_efficient"].sum()
+    yield Claim.number("none-without", "Section 6", statement, "0", count, note=note)
 
     cells = cell_means(runs)
     found, errors = _grid_statistics(cells)

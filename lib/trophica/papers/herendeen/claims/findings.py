@@ -38,8 +38,8 @@ FINDINGS = [
         "unstable, so that a perturbation makes a level expand without limit or die out. It is "
         "offered as a belief, and is not in his abstract or his list of conclusions.",
         found="We call the effects large if all four linear factors are at least 1 in size. Most "
-        "such combinations are unstable, but not those whose effects all have the usual signs. "
-        "These stable chains are very rare, and their fragility partly bears him out: most "
+        "such combinations are unstable, though seldom those whose effects have the usual signs. "
+        "The stable chains are very rare, and their fragility partly bears him out: most "
         "survive a tenth more light, but most lose a level under his usual press, a doubling. How "
         "many there are depends on where “large” begins.",
         claims=["conjecture"],
@@ -144,5 +144,6 @@ FINDINGS = [
         "calculation and simulation part.",
         found="The text gives enough to rebuild the chain, and Table 4 bears out our rebuilding.",
         claims=["fig2", "table4-type"],
+        section="herendeen-table4",
     ),
 ]

@@ -157,10 +157,12 @@ def dependence() -> Iterator[Claim]:
 def signs() -> Iterator[Claim]:
     chains, flows = random_chains(10_000, most=2), Chain()
     c, q, r = (chains.filter(regex=f"^{name}[123]").to_numpy() for name in "cqr")
-    L, M, N = coefficients(flows.inputs, flows.metmort, c, q, r)
+    _, M, N = coefficients(flows.inputs, flows.metmort, c, q, r)
+    dials = [np.array([x]) for x in sympy.symbols("input loss c q r", nonnegative=True)]
+    never = coefficients(*dials)[0][0].is_nonnegative
+    yield says("sign-L", "Section 4", "L is never negative", never, note="Proved for q ≥ 0.")
     share = "{:.0%} of random cases".format
     for id, statement, holds, observed in (
-        ("L", "L is never negative", (L >= 0).all(), (L >= 0).mean()),
         ("N", "N is usually negative", (N[:, :2] < 0).mean() > 0.5, (N[:, :2] < 0).mean()),
         ("M", "M is usually negative, but not always", 0.5 < (M < 0).mean() < 1, (M < 0).mean()),
     ):
