@@ -81,6 +81,7 @@ FINDINGS = [
         found="Each form needs the loss $G(N_1 + N_2)N_i$. With it the curves of Fig. 3 lie near "
         "the two-species line, as the text says, so the authors most likely computed with it.",
         claims=["eq3"],
+        section="abrams-vos-induced",
     ),
     Finding(
         "caption",

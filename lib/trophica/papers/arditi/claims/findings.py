@@ -90,8 +90,9 @@ FINDINGS = [
         "that has no rheagogy. We spread the runs over all 110 combinations, though 1,375 is also "
         "25 runs in each of 55. About half are then super-efficient. Leaving out those with no "
         "rheagogy gives the printed share, but neither choice gives a negative mean. But "
-        "pooling hides a change of sign. Our runs with $C_r$ from 0.6 to 1 come close to the "
-        "printed share, mean and spread, and those with a lower $C_r$ have a positive mean. We "
+        "pooling hides a change of sign. Our runs with $C_r$ from 0.6 to 1 come near the "
+        "printed share and have a negative mean, which is the printed one if runs with no "
+        "rheagogy are left out. With $C_r$ from 0.1 to 0.4 it is positive. We "
         "made that split after the fact, and the paper says that $C_r$ ran from 0, so it is no "
         "reproduction. It does suggest that the sample may be the cause.",
         claims=["n-super", "n-sub", "mean-c-sub", "mean-c-sd-sub", "negative"],
