@@ -10,6 +10,7 @@ import sympy
 from trophica import Model, SolverError, equilibria, simulate
 from trophica.core.tracing import symbol
 
+MARKUP = "</script><img src=x onerror=window.ran=1>"
 FUNCTIONS = {
     "if_": lambda holds, yes, no: sympy.Piecewise((yes, holds), (no, True)),
     "step": sympy.Heaviside,
@@ -64,10 +65,37 @@ def in_python(settings):
     return simulate(m, start, settings["tEnd"], below, changes=changes), last
 
 
+def click(figure, name):
+    """Opens "More" first, if the button is behind it."""
+    button = figure.get_by_role("button", name=name, exact=True)
+    if not button.count():
+        figure.get_by_role("button", name="More", exact=True).click()
+    button.click()
+
+
+def box(figure, name):
+    return figure.locator(f"input[type=number][name={name}]")
+
+
+def edit(figure, text):
+    if not figure.locator("textarea").is_visible():
+        click(figure, "Edit equations")
+    figure.locator("textarea").fill(text)
+    click(figure, "Apply")
+
+
+def settings_of(figure):
+    return figure.evaluate("element => element.live.settings")
+
+
+def download(figure, what):
+    with figure.page.expect_download() as started:
+        click(figure, f"Download {what}")
+    return started.value
+
+
 def downloaded(figure):
-    with figure.page.expect_download() as download:
-        figure.get_by_role("button", name="Download CSV").click()
-    return pd.read_csv(download.value.path(), index_col="t")
+    return pd.read_csv(download(figure, "CSV").path(), index_col="t")
 
 
 def assert_same_course(course, expected, context=""):
@@ -82,7 +110,7 @@ def assert_same_course(course, expected, context=""):
 def assert_same_equilibria(found, m, context=""):
     try:
         expected = equilibria(m)
-    except SolverError:  # A conserved total: the figure marks no line of equilibria.
+    except SolverError:  # A conserved total, which Python would have to be told.
         return
     states = list(m.states)
     found = pd.DataFrame(found, columns=[*states, "stable"])
@@ -101,7 +129,7 @@ def assert_agrees_with_python(figure, seed, draws=3):
         for slider in figure.evaluate("element => element.live.sliders") if draw else []:
             value = random.uniform(slider["low"], slider["high"])
             figure.locator(f"input[type=number][name='{slider['name']}']").first.fill(repr(value))
-        settings = figure.evaluate("element => element.live.settings")
+        settings = figure.evaluate("element => (element.live.wake(), element.live.settings)")
         alert = figure.get_by_role("alert")
         try:
             expected, m = in_python(settings)
@@ -122,4 +150,4 @@ def assert_every_model_agrees(figure, seed, draws=3):
         if menu.count():
             menu.select_option(index=number)
         assert_agrees_with_python(figure, [seed, number], draws)
-        figure.get_by_role("button", name="Reset").click()
+        click(figure, "Reset")

@@ -13,7 +13,7 @@ import sympy
 from trophica import Model, diagram, live, model, simulate
 from trophica.book.page_models import page_model
 from trophica.browser.sandbox import Sandbox
-from trophica.browser.script import page_script
+from trophica.browser.script import page_script, widget_module
 from trophica.browser.spec import LIMITS
 from trophica.display import Slider
 from trophica.sources import BUILD_VARIABLE
@@ -66,6 +66,10 @@ def test_a_slider_moves_the_change_that_sets_its_name(grazing):
         ({"changes": {-1: {"d": 1}}}, "time of a change"),
         ({"changes": {1: {"N": lambda now: max(now["N"], 1)}}}, "sympy.Max"),
         ({"derived": {"N": lambda now: 1}}, "not in use"),
+        ({"web": ["N", "P"]}, "Give web as flows"),
+        ({"web": {("N", "Q"): lambda now: 1}}, "Unknown state in web"),
+        ({"web": {"N": "rabit", ("N", "P"): lambda now: 1}}, "Did you mean 'rabbit'"),
+        ({"web": {("N", "P"): lambda now: now["N"]}}, "flows of N do not add up"),
         ({"presets": {"Rich": {"k": 2}}}, "Did you mean 'K'"),
     ],
 )
@@ -74,8 +78,21 @@ def test_bad_arguments_are_named(grazing, arguments, message):
         live(grazing, **{"start": START} | arguments)
 
 
+def test_a_parameter_called_web_keeps_its_slider():
+    figure = live(model(lambda x, *, web=2.0: web - x), {"x": 1}, web=(1, 3))
+    assert figure.values == {"web": 2} and figure.spec["web"] is None
+
+
+def test_the_readers_edit_and_pythons_both_hold(grazing):
+    figure = live(grazing, START, changes={5: {"d": 0.4}}, K=(1, 9), d=(0.1, 0.9))
+    figure.values = {"K": 8}
+    edits = [[["changes", "0", "to"], 0.5], [["changes", "7", "to"], 1], [["tEnd"], 20]]
+    figure._handle_custom_msg({"view": "a", "number": 3, "edits": edits}, [])
+    assert figure.values == {"K": 8, "d": 0.5} and figure.settings["tEnd"] == 20
+
+
 def test_a_model_too_large_for_the_browser_is_refused_in_python():
-    assert all(f"{what}: {most}" in page_script() for what, most in LIMITS.items())
+    assert all(f"{what}: {most}" in widget_module() for what, most in LIMITS.items())
     rates = {f"x{i}": -sympy.Symbol(f"x{i}") for i in range(LIMITS["states"] + 1)}
     with pytest.raises(ValueError, match="have 31 states, and a live figure takes at most 30"):
         live(Model.from_rates(rates, {}), dict.fromkeys(rates, 1))
@@ -135,8 +152,10 @@ def test_saving_replaces_only_its_own_untouched_file(grazing, tmp_path):
 
 
 def test_the_script_is_small_and_runs_no_text_as_code():
-    assert len(gzip.compress(page_script().encode())) <= 40_000
-    assert not re.search(r"\beval\(|\bFunction\(|innerHTML|\bimport\b|fetch\(", page_script())
+    assert len(gzip.compress(page_script().encode())) <= 60_000, (
+        "Run python -m trophica.browser.script"
+    )
+    assert not re.search(r"\beval\(|\bFunction\(|innerHTML|\bimport ?[({]|fetch\(", page_script())
 
 
 def test_a_pages_model_can_be_used_on_another(grazing):

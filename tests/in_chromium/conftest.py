@@ -6,7 +6,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from live_checks import MARKUP
 
+from trophica import live
+from trophica.book.page_models import page_model
 from trophica.sources import once_a_run
 
 
@@ -32,3 +35,34 @@ def site(browser, request):
     folder, done = request.getfixturevalue("build")
     assert done.returncode == 0, done.stderr[-6000:]
     return folder / "_build" / "html" / "chapters"
+
+
+@pytest.fixture(scope="session")
+def saved(tmp_path_factory):
+    """A live figure of the grazing model, in a file of its own."""
+    path = tmp_path_factory.mktemp("live") / "grazing.html"
+    sliders = {"K": (0.5, 8), "d": (0.05, 0.8), "log": ["d"], "presets": {"Rich": {"K": 7}}}
+    axes = {"ylim": (0, 8), "limits": {"N": (0, 8), "P": (0, 4)}}
+    words = {"labels": {"N": "prey", "P": "predators", "d": MARKUP}, "caption": MARKUP}
+    grazing = page_model("continuation", "grazing")
+    live(grazing, {"N": 1, "P": 1}, diagram="K", **sliders, **axes, **words).save(path)
+    return path
+
+
+@pytest.fixture
+def opened(browser, saved):
+    """Opens a file in a new browser, and gives its live figures. No script may fail, or fetch."""
+    pages, problems = [], []
+
+    def opened(path=saved, fragment="", **options):
+        page = browser.new_page(**{"viewport": {"width": 900, "height": 1000}} | options)
+        pages.append(page)
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("request", lambda r: r.url.startswith("http") and problems.append(r.url))
+        page.goto(path.as_uri() + fragment)
+        return page.locator(".live")
+
+    yield opened
+    for page in pages:
+        page.close()
+    assert problems == []

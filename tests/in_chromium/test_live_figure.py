@@ -7,63 +7,21 @@ import re
 import nbformat
 import numpy as np
 import pytest
-from live_checks import assert_agrees_with_python, assert_same_course, downloaded
+from live_checks import (
+    MARKUP,
+    assert_agrees_with_python,
+    assert_same_course,
+    box,
+    click,
+    downloaded,
+    edit,
+)
 
 from trophica import live, model, simulate
 from trophica.browser.still import still
 from trophica.sources import ROOT
 
 START = {"N": 1, "P": 1}
-MARKUP = "</script><img src=x onerror=window.ran=1>"
-
-
-@model
-def grazing(N, P, *, r=1.0, K=3.0, a=1.0, h=0.5, e=0.5, d=0.3):
-    eaten = a * N * P / (1 + a * h * N)
-    return r * N * (1 - N / K) - eaten, e * eaten - d * P
-
-
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    path = tmp_path_factory.mktemp("live") / "grazing.html"
-    sliders = {"K": (0.5, 8), "d": (0.05, 0.8), "log": ["d"], "presets": {"Rich": {"K": 7}}}
-    axes = {"ylim": (0, 8), "limits": {"N": (0, 8), "P": (0, 4)}}
-    words = {"labels": {"N": "prey", "P": "predators", "d": MARKUP}, "caption": MARKUP}
-    live(grazing, START, diagram="K", **sliders, **axes, **words).save(path)
-    return path
-
-
-@pytest.fixture
-def opened(browser, saved):
-    pages, problems = [], []
-
-    def opened(path=saved, fragment="", **options):
-        page = browser.new_page(**{"viewport": {"width": 900, "height": 1000}} | options)
-        pages.append(page)
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("request", lambda r: r.url.startswith("http") and problems.append(r.url))
-        page.goto(path.as_uri() + fragment)
-        return page.locator(".live")
-
-    yield opened
-    for page in pages:
-        page.close()
-    assert problems == []
-
-
-def click(figure, name):
-    figure.get_by_role("button", name=name, exact=True).click()
-
-
-def box(figure, name):
-    return figure.locator(f"input[type=number][name={name}]")
-
-
-def edit(figure, text):
-    if not figure.locator("textarea").is_visible():
-        click(figure, "Edit equations")
-    figure.locator("textarea").fill(text)
-    click(figure, "Apply")
 
 
 def link(settings, version=1):
@@ -76,7 +34,7 @@ def test_it_agrees_with_python_at_random_settings(opened):
     assert_agrees_with_python(opened(), seed=1, draws=5)
 
 
-def test_slider_box_preset_and_reset_show_one_value(opened):
+def test_slider_box_preset_and_reset_show_one_value(opened, grazing):
     figure = opened()
     figure.locator("input[type=range][name=K]").fill("5.4321")
     assert box(figure, "K").input_value() == "5.4321"
@@ -131,7 +89,7 @@ def test_a_finger_drags_the_start_on_a_phone_where_all_is_legible(opened):
         points = [] if up is None else [{"x": grip["x"] + 20, "y": grip["y"] + 20 - up}]
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     page.wait_for_function("document.querySelector('.live').live.settings.start.P > 2")
-    for name in ("Press or pulse", "Edit equations", "More settings"):
+    for name in ("Press or pulse", "Edit equations", "More settings", "Axes", "Equilibria"):
         click(figure, name)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     boxes = figure.locator("text").evaluate_all("all => all.map(e => e.getBoundingClientRect())")
@@ -147,7 +105,7 @@ def test_the_diagram_says_when_it_no_longer_applies(opened):
     assert "no longer applies, because d has changed" in figure.inner_text()
 
 
-def test_a_press_is_read_off_and_can_end(opened):
+def test_a_press_is_read_off_and_can_end(opened, grazing):
     figure = opened()
     box(figure, "K").fill("2")
     click(figure, "Press or pulse")
@@ -263,7 +221,8 @@ def test_a_bad_link_is_refused_in_words(opened):
     good = figure.evaluate("e => e.live.settings")
     faults = [{"tEnd": -1}, {"start": {"N": 1}}, {"parameters": []}, {"equations": MARKUP}]
     faults += [{"plane": ["N", MARKUP]}, {"changes": [None]}, {"experiment": 3}, {"settle": "1"}]
-    links = [link(good | fault) for fault in faults] + [link(None), link(good, 2), link(good)[:-30]]
+    faults += [{"axes": {"course": [1, 1]}}, {"kept": [{"tEnd": 0}]}, {"sweep": {"state": "N"}}]
+    links = [link(good | fault) for fault in faults] + [link(None), link(good, 3), link(good)[:-30]]
     for fragment in links:
         click(figure, "Reset")
         figure.page.evaluate("fragment => { location.hash = fragment }", fragment)
@@ -296,7 +255,7 @@ def test_a_still_picture_shows_without_javascript_and_in_print(opened):
     assert figure.locator("img").is_visible() and not figure.locator(".live-app").is_visible()
 
 
-def test_derived_lines_relative_to_a_settled_start(opened, tmp_path):
+def test_derived_lines_relative_to_a_settled_start(opened, grazing, tmp_path):
     derived = {"both": lambda now: now["N"] + now["P"]}
     options = {"derived": derived, "show": ["both"], "relative": True, "plane": False}
     m = grazing.replace(K=2)

@@ -92,6 +92,7 @@ def test_a_population_can_die_in_a_finite_time(run):
         ("dx/dt = sqrt(x) - 2", 1, r"“sqrt\(x\)” in dx/dt has no value"),
         ("dx/dt = x*(1 - x) - if(x > 0.5, 0.8*x, 0)", 1, "the switch “x > 0.5”"),
         ("dx/dt = x*(1 - x/3) - if(x > 1, 2, 0)", 3, "the switch “x > 1”"),
+        ("dx/dt = 0.01 - 0.03*if(x > 0, 1, 0)", 1, "t = 50: the switch “x > 0”"),
         ("dx/dt = cos(1e7*t)", 1, "too many steps"),
     ],
 )
@@ -108,7 +109,7 @@ def test_a_constant_expression_has_a_value(page):
     values = page.evaluate("['10^3', 'log(3)/log(2)', '−π'].map(trophica.evaluate)")
     assert values == pytest.approx([1000, np.log2(3), -np.pi])
     for text in ("", "x", "t", "1/0", "2 3"):
-        with pytest.raises(Error, match="Problem|Error"):
+        with pytest.raises(Error, match="Problem"):
             page.evaluate("text => trophica.evaluate(text)", text)
 
 
@@ -247,13 +248,13 @@ def test_equilibria_that_are_easily_misjudged(call, text, rests):
     ("text", "isolated"),
     [
         ("dN/dt = -2*N*P\ndP/dt = 2*N*P - P", []),
-        ("dN/dt = P - N\ndP/dt = N - P", []),
-        ("dN/dt = -2*N*P + 0.1*P\ndP/dt = 2*N*P - 0.1*P", []),
+        ("dN/dt = P - N\ndP/dt = N - P", [(1.5, 1.5, True)]),
+        ("dN/dt = -2*N*P + 0.1*P\ndP/dt = 2*N*P - 0.1*P", [(0.05, 2.95, True), (3, 0, False)]),
         ("dN/dt = N*P*(2 - N)\ndP/dt = P*(3 - P)", [(0, 3, False), (2, 3, True)]),
     ],
     ids=["an epidemic", "two patches", "a closed population", "beside a line"],
 )
-def test_a_point_on_a_line_of_equilibria_is_not_marked(call, text, isolated):
+def test_of_a_line_of_equilibria_only_those_with_the_starts_total_are_marked(call, text, isolated):
     found = sorted(tuple(row.values()) for row in call("equilibria", text, {"N": 1, "P": 2}))
     assert found == [pytest.approx(row) for row in isolated]
 
@@ -336,7 +337,7 @@ def test_fuzzed_text_gives_finite_numbers_or_a_message(page):
             const given = {equations: `dx/dt = ${text}`, parameters: {k: 2}, start: {x: 1},
                 tEnd: 2};
             try { return trophica.simulate(given).x.every(Number.isFinite) ? "solved" : text; }
-            catch (error) { return error.constructor.name == "Problem" ? "refused" : text; }
+            catch (error) { return error.name == "Problem" ? "refused" : text; }
         })""",
         texts,
     )

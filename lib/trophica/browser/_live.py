@@ -6,6 +6,7 @@ from typing import Any
 from trophica.browser import spec
 from trophica.browser.figure import Live, LiveWidget
 from trophica.browser.formulas import check_name, equations, formula
+from trophica.browser.web import drawn_web
 from trophica.core import Model, State
 from trophica.core.checks import finite, known, positive, span, within
 from trophica.display.sliders import Slider
@@ -36,6 +37,7 @@ def live(
     ylim: Sequence[float] | None = None,
     ylabel: str = "",
     limits: Mapping[str, Sequence[float]] | None = None,
+    web: Any = None,
     compact: bool = False,
     alt: str = "",
     caption: str = "",
@@ -43,31 +45,51 @@ def live(
 ) -> Live:
     """A figure that solves the model in the browser, with sliders and equations to edit.
 
-        live(grazing, {"N": 1, "P": 1}, K=(0.5, 12), diagram="K", labels={"N": "prey"})
-
-    A slider is `(low, high)`, or `Slider("Carrying capacity", (low, high))`. One for a state moves
-    its start. In Jupyter the figure is a widget, whose `.values` Python can read, set and observe.
+    In Jupyter the figure is a widget, whose `.values` Python can read, set and observe.
     `.save(path)` writes it as one HTML file that works offline. A model may have up to 30 states
-    and 200 parameters, and its equilibria are marked for up to 6 states.
+    and 200 parameters, and its equilibria are marked for up to 6 states. Unlike `simulate`, the
+    browser cannot hold a state on a switch that pushes it from both sides: it stops, and says so.
 
-    `show` names the lines of the time course, and `derived` adds others, as in
-    `{"total": lambda now: now["N1"] + now["N2"]}`. `plane` is a pair of states or False; a model
-    with two states has one unasked. `diagram` is a slider's name or a result of `diagram`, alone or
-    with the state to draw: `("K", "P")`.
+    - `m`: the model.
+    - `start`: the value of each state at the start.
+    - `t_end`: the length of the run.
+    - `labels`: plain words for states, parameters and "t".
+    - `colours`: for each line, a key of `COLOURS` or any Matplotlib colour.
+    - `show`: the names of the lines of the time course.
+    - `derived`: further lines, as in `{"total": lambda now: now["N1"] + now["N2"]}`.
+    - `plane`: a pair of states, or False. Unasked, a model with two states has a phase plane, and
+      one with a single state has a phase line.
+    - `diagram`: a slider's name or a result of `diagram`, alone or with the state to draw, as in
+      `("K", "P")`.
+    - `changes`: as in `simulate`. A slider whose name a change sets moves the first such change.
+    - `settle`: how long the model runs before time 0.
+    - `extinct_below`: as in `simulate`.
+    - `presets`: a button for each named set of values.
+    - `log`: True for logarithmic axes, or names: a parameter for its slider, a state for the axes.
+    - `relative`: whether to divide each line by its start.
+    - `ylim`: fixed limits for the time course. Otherwise an axis grows when a run leaves it.
+    - `ylabel`: the title of that axis.
+    - `limits`: fixed limits for states in the other panels, such as `{"N": (0, 8)}`.
+    - `web`: draws the chain itself. `"N": "rabbit"` gives a state a picture of `food_web`'s, and
+      `("N", "P"): flow` is an arrow, whose flow is a function as in `derived`. An end of None is
+      the outside. If the eater gains another amount than its food loses, the function returns both:
+      `(lost, gained)`. The flows must add up to the rates. In a model with a parameter called
+      `web`, this is its slider.
+    - `compact`: whether to make the panels shorter.
+    - `alt`: words for those who cannot see it.
+    - `caption`: words under it, which may hold LaTeX.
+    - `**sliders`: each is `(low, high)` or `Slider("Carrying capacity", (low, high))`. One for a
+      state moves its start.
 
-    `changes` and `extinct_below` are those of `simulate`. A slider whose name a change sets moves
-    the first such change. `settle` runs the model for that long before time 0. `presets` makes a
-    button for each named set of values. Unlike `simulate`, the browser cannot hold a state on a
-    switch that pushes it from both sides: it stops there, and says so.
-
-    `labels` gives plain words for states, parameters and "t". `colours` takes a key of `COLOURS`
-    or any Matplotlib colour. `log` is True for logarithmic axes, or lists names: a parameter for
-    its slider, any state for the axes. `relative` divides each line by its start. An axis grows
-    when a run leaves it, unless it is fixed: by `ylim` in the time course, and elsewhere by
-    `limits`, such as `{"N": (0, 8)}`. `compact` makes the panels shorter.
+    >>> figure = live(grazing, {"N": 1, "P": 1}, K=(0.5, 12), labels={"N": "prey"})
+    >>> figure.values = {"K": 2}
+    >>> figure.values
+    {'K': 2.0}
     """
     if not isinstance(m, Model):
         raise ValueError(f"live needs a model made with @model, not {type(m).__name__}.")
+    if web is not None and "web" in m.symbols:
+        sliders, web = sliders | {"web": web}, None
     changes, derived, labels = changes or {}, derived or {}, dict(labels or {})
     for name in (*m.symbols, *derived):
         check_name(name)
@@ -82,10 +104,15 @@ def live(
         "tEnd": positive(t_end, "t_end"),
         "settle": within(settle, "settle", 0),
         "changes": spec.listed_changes(m, changes),
-        "experiment": None,
+        "experiments": [],
         "extinctBelow": spec.threshold(m, extinct_below),
         "log": any(name in lines for name in logs),
         "plane": spec.pair(m, plane),
+        "relative": None,
+        "plain": False,
+        "axes": {},
+        "kept": [],
+        "sweep": None,
     }
     spec.check_size(m, settings["equations"])
     sliders = sliders or {k: spec.around(v) for k, v in list(m.parameters.items())[:_UNASKED]}
@@ -120,6 +147,7 @@ def live(
         "ylabel": ylabel,
         "relative": bool(relative),
         "diagram": None if diagram is None else spec.drawn_diagram(m, diagram, offered, drawn),
+        "web": None if web is None else drawn_web(m, web, derived),
         "presets": [
             [str(title), {k: finite(given[k], k) for k in known(given, m.symbols, "name")}]
             for title, given in (presets or {}).items()

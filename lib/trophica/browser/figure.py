@@ -1,6 +1,7 @@
 """What `live` returns: a widget in Jupyter, HTML on the site, and a file when it is saved."""
 
 import base64
+import contextlib
 import copy
 import html
 import json
@@ -96,9 +97,10 @@ class Live(traitlets.HasTraits):
         return self._run(self.settings, **options)
 
     def _run(self, settings: Json, **options: Any) -> pd.DataFrame:
-        if settings["equations"] != self.spec["settings"]["equations"] or settings["experiment"]:
+        if settings["equations"] != self.spec["settings"]["equations"] or settings["experiments"]:
             raise ValueError(
-                "The figure has new equations or a press of its own. Reset it, or download its CSV."
+                "The figure has new equations or a press of its own. Reset it, or use its "
+                "Download Python or Download CSV."
             )
         m, start = self._m.replace(**settings["parameters"]), settings["start"]
         options["extinct_below"] = settings["extinctBelow"]
@@ -130,12 +132,13 @@ class Live(traitlets.HasTraits):
         ends = now[list(self._m.parameters)].iloc[-1]
         return still(self.spec, course, self._m.replace(**ends))
 
-    def _html(self, specs: Sequence[Json] = ()) -> str:
+    def _html(self, specs: Sequence[Json] = (), attribute: str = "") -> str:
         picture = self._still()
         data = json.dumps(list(specs) or [self.spec], separators=(",", ":"), allow_nan=False)
         data = data.replace("<", "\\u003c")
         return (
-            f'<figure class="live"><img class="live-still" src="{webp_address(picture)}" '
+            f'<figure class="live"{attribute}>'
+            f'<img class="live-still" src="{webp_address(picture)}" '
             f'alt="{html.escape(self.spec["alt"])}" width="{width_in_pixels(picture)}">'
             f'{caption_html(self._words)}<script type="application/json">{data}</script></figure>'
         )
@@ -143,7 +146,8 @@ class Live(traitlets.HasTraits):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the figure, as it began, to one HTML file that works offline."""
         title = html.escape(self._m.name)
-        save_page(_PAGE.format(title=title, figure=self._html(), script=page_script()), Path(path))
+        figure = self._html(attribute=" data-saved")
+        save_page(_PAGE.format(title=title, figure=figure, script=page_script()), Path(path))
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         return {"text/html": self._html()}, {}
@@ -152,11 +156,37 @@ class Live(traitlets.HasTraits):
         return f"Live({self._m.name}: {', '.join(s['name'] for s in self.spec['sliders'])})"
 
 
+def _edited(whole: Any, path: Sequence[str], value: Any) -> Any:
+    """`whole` with `value` at the end of `path`, in which a place in a list is named by text."""
+    if not path:
+        return value
+    key = int(path[0]) if isinstance(whole, list) else path[0]
+    whole[key] = _edited(whole[key], path[1:], value)
+    return whole
+
+
 class LiveWidget(Live, anywidget.AnyWidget):
     """Never made during the site's build, where a widget would have the page fetch scripts."""
 
     _esm = widget_module()
     _css = style()
+    # For each view, the number of its last message. See js/widget.js.
+    _seen = traitlets.Dict().tag(sync=True)
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.on_msg(LiveWidget._edit)
+
+    def _edit(self, message: Json, _buffers: Any) -> None:
+        """Take the values that the reader changed, and leave the others as Python has them."""
+        settings = copy.deepcopy(self.settings)
+        for path, value in message["edits"]:
+            # The reader's figure may have had a value that Python has since taken away.
+            with contextlib.suppress(LookupError, TypeError):
+                settings = _edited(settings, path, value)
+        with self.hold_sync():
+            self._seen = self._seen | {message["view"]: message["number"]}
+            self.settings = settings
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         # The still picture is for viewers that have no kernel.

@@ -11,6 +11,12 @@ from trophica.display.figures import widget_view
 from trophica.sources import on_site
 
 
+def _entry(heading: str, title: str, make: Callable[[], Live]) -> Live:
+    figure = make()
+    figure.spec = figure.spec | {"group": heading, "name": title}
+    return figure
+
+
 class Sandbox:
     """A menu of live figures, by heading and title. Its still picture is that of the first.
 
@@ -19,7 +25,7 @@ class Sandbox:
 
     def __init__(self, menu: Mapping[str, Mapping[str, Callable[[], Live]]]) -> None:
         self.entries = {
-            (heading, title): functools.cache(make)
+            (heading, title): functools.cache(functools.partial(_entry, heading, title, make))
             for heading, entries in menu.items()
             for title, make in entries.items()
         }
@@ -30,11 +36,8 @@ class Sandbox:
     def _repr_mimebundle_(self, **_: Any) -> Any:
         first = next(iter(self.entries.values()))()
         if on_site():
-            specs = [
-                make().spec | {"group": heading, "name": title}
-                for (heading, title), make in self.entries.items()
-            ]
-            return {"text/html": first._html(specs)}, {}
+            specs = [make().spec for make in self.entries.values()]
+            return {"text/html": first._html(specs, " data-sandbox")}, {}
         options = [(": ".join(names), make) for names, make in self.entries.items()]
         menu = ipywidgets.Dropdown(options=options, description="Start from")
         menu.layout.width = "max-content"

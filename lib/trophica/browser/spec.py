@@ -1,4 +1,4 @@
-"""The author's arguments, checked and turned into the JSON that `js/settings.js` describes."""
+"""The author's arguments, checked and turned into the JSON of `js/state/settings.js`."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ Json = dict[str, Any]
 PALETTE = [*LEVELS, COLOURS["resource"], COLOURS["accent"], "#3d9fd6", COLOURS["muted"]]
 # A branch is sent with about this many points at most, which is one for each pixel or two.
 _MOST_POINTS = 200
-# The browser refuses a larger model: see js/parse.js.
+# The browser refuses a larger model: see js/language/parse.js.
 LIMITS = {"characters": 20000, "states": 30, "parameters": 200}
 
 
@@ -68,10 +68,11 @@ def threshold(m: Model, below: float | Mapping[str, float] | None) -> Any:
 
 
 def pair(m: Model, plane: bool | Sequence[str] | None) -> list[str] | None:
-    if plane is False or (plane is None and len(m.states) != 2):
+    """The states of the phase plane, or the one of a phase line."""
+    if plane is False or (plane is None and len(m.states) > 2):
         return None
     names = known(m.states[:2] if plane is None or plane is True else plane, m.states, "state")
-    if len(names) != 2 or names[0] == names[1]:
+    if not len(names) == len(set(names)) == min(2, len(m.states)):
         raise ValueError(f"A phase plane needs two different states, not {names}.")
     return names
 

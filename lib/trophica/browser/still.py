@@ -1,5 +1,8 @@
 """The picture that stands in for a live figure in print, and where there is no JavaScript."""
 
+import functools
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -8,6 +11,7 @@ from matplotlib.figure import Figure
 
 from trophica.browser.spec import Json, place
 from trophica.core import Model
+from trophica.display import food_web
 from trophica.display.figures import label_lines, notice, plain_log_ticks
 from trophica.display.isoclines import isoclines
 from trophica.display.style import COLOURS
@@ -19,13 +23,17 @@ def still(spec: Json, course: pd.DataFrame | None, m: Model) -> Figure:
 
     `m` has the parameters that the run ends on, for the isoclines.
     """
-    asked = [(_course, spec["show"]), (_plane, spec["settings"]["plane"])]
+    pair = spec["settings"]["plane"] or []
+    line = functools.partial(_line, m=m)
+    asked: list[tuple[Any, Any]] = [(_web, spec["web"]), (_course, spec["show"])]
+    asked += [(_plane, len(pair) == 2), (line, len(pair) == 1)]
     panels = [draw for draw, wanted in [*asked, (_diagram, spec["diagram"])] if wanted]
     figure = Figure(figsize=(7.2, 2.9), layout="constrained", facecolor="white")
     with plt.rc_context({"axes.spines.top": False, "axes.spines.right": False}):
-        axes = figure.subplots(1, len(panels), squeeze=False)[0]
+        widths = [0.4 if draw is _web else 1 for draw in panels]
+        axes = figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0]
     for draw, ax in zip(panels, axes, strict=True):
-        ax.set_yscale("log" if spec["settings"]["log"] else "linear")
+        ax.set_yscale("log" if spec["settings"]["log"] and draw not in (_web, line) else "linear")
         if course is None:
             ax.set_axis_off()
         else:
@@ -73,6 +81,32 @@ def _plane(ax: Axes, spec: Json, course: pd.DataFrame) -> None:
     ax.plot(course[x].iloc[0], course[y].iloc[0], "o", color=COLOURS["accent"])
     ax.set(xscale=ax.get_yscale(), xlabel=_title(spec, x), ylabel=_title(spec, y))
     ax.set(xlim=spec["limits"].get(x), ylim=spec["limits"].get(y))
+
+
+def _line(ax: Axes, spec: Json, course: pd.DataFrame, m: Model) -> None:
+    (name,) = m.states
+    reach = min(0, course[name].min()), 1.2 * course[name].max() or 1
+    low, high = spec["limits"].get(name, reach)
+    values = np.linspace(low, high, 200)
+    with np.errstate(all="ignore"):
+        rates = [m.rhs([value], t=course.index[-1])[0] for value in values]
+    ax.axhline(0, color=COLOURS["muted"], lw=0.8)
+    ax.plot(values, rates, color=_colour(spec, name))
+    ax.plot(course[name].iloc[0], 0, "o", color=COLOURS["accent"])
+    ax.set(xlabel=_title(spec, name), ylabel="Rate of change")
+
+
+def _web(ax: Axes, spec: Json, course: pd.DataFrame) -> None:
+    nodes, arrows = spec["web"]["nodes"], spec["web"]["arrows"]
+    words = {n["name"]: _literal(spec["labels"].get(n["name"], n["name"])) for n in nodes}
+    boxes = {}
+    for node in nodes:
+        row = [other for other in nodes if other["level"] == node["level"]]
+        across = row.index(node) - (len(row) - 1) / 2
+        boxes[words[node["name"]]] = (across, node["level"], _colour(spec, node["name"]))
+    links = [(words[a["from"]], words[a["to"]]) for a in arrows if a["from"] and a["to"]]
+    food_web(ax, boxes, links, drawings={words[n["name"]]: n["kind"] for n in nodes if n["kind"]})
+    ax.set_xlim(left=ax.get_xlim()[0] - 0.4)
 
 
 def _isoclines(ax: Axes, spec: Json, m: Model) -> None:

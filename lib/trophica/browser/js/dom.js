@@ -43,15 +43,27 @@ export function menu(label, options, chosen) {
   return html("select", { "aria-label": label }, ...items);
 }
 
-/** @param {string} label @param {Attributes} [attributes] */
-export const numberBox = (label, attributes = {}) =>
-  html("input", {
-    type: "number",
-    step: "any",
-    autocomplete: "off",
-    "aria-label": label,
-    ...attributes,
+/** A decimal comma is taken for a point. @param {string} label @param {Attributes} [attributes] */
+export function numberBox(label, attributes = {}) {
+  const usual = { type: "number", step: "any", autocomplete: "off", "aria-label": label };
+  const box = html("input", { ...usual, ...attributes });
+  box.addEventListener("beforeinput", (event) => {
+    // A browser in English drops the comma, so that 0,5 would be 5.
+    if (!event.data?.includes(",")) return;
+    event.preventDefault();
+    const thousands = /,.*[,.]/.test(event.data);
+    // Nothing else can type at the caret of a number box.
+    document.execCommand("insertText", false, event.data.replaceAll(",", thousands ? "" : "."));
   });
+  return box;
+}
+
+/** @param {string} label @param {(checked: boolean) => void} action */
+export function checkbox(label, action) {
+  const box = html("input", { type: "checkbox" });
+  box.addEventListener("input", () => action(box.checked));
+  return { box, element: html("label", {}, box, ` ${label}`) };
+}
 
 /** Leaves an element alone if its text is already right, which spares a layout. @param {Element} element @param {string} text */
 export function write(element, text) {

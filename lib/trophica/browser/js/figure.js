@@ -1,126 +1,108 @@
-// One live figure: it holds the settings, solves them, and has its parts show the result.
+// One live figure: it holds the state, solves it, and has its parts show the result.
+//
+// The whole state is one Snapshot, which Undo, a link and the reader's record all use. Two events
+// bubble from the element: `live` whenever the figure shows new settings, and `live-change` when
+// the reader has changed anything.
 
-import { around, control } from "./controls.js";
-import { CoursePanel } from "./course.js";
-import { DiagramPanel } from "./diagram.js";
-import { button, html, patch, write } from "./dom.js";
-import { outcome, prepare } from "./outcome.js";
-import { Problem } from "./parse.js";
-import { PlanePanel } from "./plane.js";
-import { readout } from "./readout.js";
-import { remarks, slidersFor, specFor } from "./rewritten.js";
-import { own, valueAt, withValue } from "./settings.js";
-import { Toolbar } from "./toolbar.js";
-import { capital, symbol } from "./words.js";
+import { html } from "./dom.js";
+import { Problem, parseSystem, withGiven } from "./language/parse.js";
+import { Names } from "./names.js";
+import { Stage } from "./panels/stage.js";
+import { keptOutcome, outcome, prepare } from "./solver/outcome.js";
+import { History } from "./state/history.js";
+import { remarks } from "./state/remarks.js";
+import { slidersFor, specFor, withEquations } from "./state/rewritten.js";
+import { BLANK, own, same, valueAt, withValue, written } from "./state/settings.js";
+import { around } from "./tools/controls.js";
+import { Desk } from "./tools/desk.js";
 
-/** @import { Control } from "./controls.js" */
-/** @import { Outcome, Prepared } from "./outcome.js" */
-/** @import { Settings, Slider, Spec } from "./settings.js" */
+/** @import { Snapshot } from "./state/link.js" */
+/** @import { Outcome, Prepared } from "./solver/outcome.js" */
+/** @import { Settings, Slider, Spec } from "./state/settings.js" */
+/** @typedef {{link?: () => string, slides?: () => Element[]}} Page What a page adds: the address of the present state, and all that can be presented. */
 
-/** A panel narrower than this is hidden or folded away, and is drawn when it appears. */
-const NARROWEST = 150;
+/** What only new sliders and new axes can show. @param {Settings} s */
+const shape = (s) =>
+  `${s.equations}\n${Object.keys(s.parameters)}\n${s.changes.map((c) => [c.name, c.time])}${s.plain}`;
+
+/** Runs `action`, and returns what was wrong, or "". @param {() => void} action */
+function faultIn(action) {
+  try {
+    action();
+    return "";
+  } catch (error) {
+    if (error instanceof Problem) return error.message;
+    reportError(error);
+    return `The figure failed: ${error}`;
+  }
+}
 
 export class Figure {
-  /** @param {Spec} spec @param {() => string} [link] Makes the address of the present state. */
-  constructor(spec, link) {
-    this.authored = spec;
+  /** Nothing is solved or drawn until `wake`. @param {Spec[]} specs The models on offer. @param {Page} [page] */
+  constructor(specs, page = {}) {
+    this.specs = specs.map((spec) => ({ ...spec, settings: { ...BLANK, ...spec.settings } }));
+    this.page = page;
+    /** @type {Spec} */
+    this.authored = this.specs[0];
     /** The author's, or less of it if the reader has written another model. */
-    this.spec = spec;
+    this.spec = this.authored;
+    this.settings = this.authored.settings;
+    this.names = new Names(this.spec, this.settings);
+    /** @type {Slider[]} */
+    this.sliders = [];
+    /** @type {string | null} Text in the box that is not what is solved. */
+    this.draft = null;
+    /** Why it could not be applied. While this stands, nothing is solved. */
+    this.refusal = "";
     /** On the equations last applied. */
     this.remarks = "";
-    this.settings = spec.settings;
+    this.history = new History();
+    this.awake = false;
     /** @type {Prepared | null} */
     this.prepared = null;
     /** @type {Outcome | null} Null while there is a fault to report. */
     this.result = null;
-    /** @type {number | null} The place in the course that the reader points at. */
-    this.pointed = null;
-    this.fitted = false;
-    /** @type {Slider[]} */
-    this.sliders = [];
-    /** @type {Control[]} */
-    this.controls = [];
+    this.fault = "";
 
-    this.course = new CoursePanel(this);
-    this.plane = new PlanePanel(this);
-    const along = spec.sliders.find(({ name }) => name === spec.diagram?.parameter);
-    this.panels = [
-      this.course,
-      this.plane,
-      ...(spec.diagram && along ? [new DiagramPanel(this, spec.diagram, along)] : []),
-    ];
-    this.alert = html("div", { class: "live-alert", role: "alert", hidden: true });
-    this.fit = button("Fit axes", () => this.fitAxes(), { class: "live-fit", hidden: true });
-    this.stage = html(
-      "div",
-      { class: "live-stage" },
-      ...this.panels.map((panel) => panel.element),
-      this.fit,
-      this.alert,
-    );
-    this.outcomeText = html("div", { class: "live-readout" });
-    this.rows = html("div", { class: "live-controls" });
-    this.presets = spec.presets.map(([title, values]) => button(title, () => this.set(values)));
-    this.toolbar = new Toolbar(this, link);
-    this.element = html(
-      "div",
-      {
-        class: `live-app${spec.compact ? " live-compact" : ""}`,
-        role: "group",
-        "aria-label": spec.alt,
-      },
-      this.stage,
-      html("div", { class: "live-presets" }, ...this.presets),
-      this.rows,
-      // Below the sliders, which must not move under the hand when these words wrap.
-      this.outcomeText,
-      this.toolbar.element,
-    );
+    this.stage = new Stage(this);
+    this.desk = new Desk(this);
+    const body = html("div", { class: "live-body" }, this.stage.element, this.desk.element);
+    this.element = html("div", { class: "live-app", role: "group" }, body);
+    if (this.sandbox) this.element.classList.add("live-sandbox", "live-open");
     // The book's theme turns the page on the arrow keys, and JupyterLab has its own uses for keys.
     this.element.addEventListener("keydown", (event) => event.stopPropagation());
     this.element.dataset.lmSuppressShortcuts = "true";
-    this.watcher = new ResizeObserver(() => {
-      if (this.panels.filter((panel) => panel.measure()).length)
-        requestAnimationFrame(() => this.draw());
-    });
-    for (const panel of this.panels) this.watcher.observe(panel.element);
+    for (const type of ["keydown", "click"])
+      this.element.addEventListener(type, () => this.wake(), { capture: true, once: true });
+    this.rebuild();
+    this.show();
+  }
+
+  get sandbox() {
+    return !!this.authored.group;
   }
 
   get edited() {
-    return this.settings.equations !== this.spec.settings.equations;
+    return this.settings.equations !== this.authored.settings.equations;
+  }
+
+  /** Whether to show all that is known of the system. A lesson shows only what its author chose. */
+  get thorough() {
+    return this.sandbox || this.edited || this.desk.toolbar.table.isOpen;
+  }
+
+  /** The kept runs that can be solved. */
+  get ghosts() {
+    return this.settings.kept.flatMap((run) => keptOutcome(run, this.spec.derived) ?? []);
   }
 
   /** The author's choice of lines, and any state that the reader has added. */
   get shown() {
-    const { names = [], states = [] } = this.prepared ?? {};
+    const states = Object.keys(this.settings.start);
+    const names = this.prepared?.names ?? this.names.lines;
     const added = states.filter((name) => !Object.hasOwn(this.spec.settings.start, name));
     const shown = [...this.spec.show.filter((name) => names.includes(name)), ...added];
     return shown.length || this.settings.plane ? [...new Set(shown)] : states;
-  }
-
-  /** @param {string} name */
-  symbol(name) {
-    return own(this.spec.symbols, name) ?? symbol(name);
-  }
-
-  /** @param {string} name */
-  words(name, otherwise = this.symbol(name)) {
-    return own(this.spec.labels, name) ?? otherwise;
-  }
-
-  /** "Prey, N". @param {string} name */
-  title(name, capitalised = true) {
-    const words = this.words(name, name === "t" ? "time" : "");
-    return [capitalised ? capital(words) : words, this.symbol(name)].filter(Boolean).join(", ");
-  }
-
-  /** A state that the reader adds takes the next colour not in use. @param {string} name */
-  colour(name) {
-    const { colours, palette } = this.spec;
-    const names = this.prepared?.names ?? [];
-    const free = palette.filter((colour) => !names.some((other) => own(colours, other) === colour));
-    const place = names.filter((other) => !own(colours, other)).indexOf(name);
-    return own(colours, name) ?? free[place] ?? palette[place % palette.length];
   }
 
   /** The sliders' values by name. */
@@ -132,7 +114,27 @@ export class Figure {
 
   /** @param {string} name @returns {Slider} */
   slider(name) {
-    return this.sliders.find((slider) => slider.name === name) ?? around(name, 1);
+    const value = own(this.settings.parameters, name) ?? 1;
+    return this.sliders.find((slider) => slider.name === name) ?? around(name, value);
+  }
+
+  /** @returns {Snapshot} */
+  snapshot() {
+    const { settings, draft, stage } = this;
+    const sliders = Object.fromEntries(this.sliders.map((s) => [s.name, [s.low, s.high]]));
+    const view = {
+      axes: stage.extents(),
+      fitted: stage.fitted,
+      sliders,
+      open: this.desk.toolbar.opened,
+    };
+    return { model: this.authored.name, settings, view, draft, refused: !!this.refusal };
+  }
+
+  /** Whether it differs from what the page began with. */
+  get changed() {
+    const [first] = this.specs;
+    return this.authored !== first || this.draft !== null || !same(this.settings, first.settings);
   }
 
   /** Sets sliders, other parameters or starts, by name. @param {Record<string, number>} values */
@@ -145,107 +147,130 @@ export class Figure {
     this.update(settings);
   }
 
-  reset(settings = this.authored.settings) {
-    this.fitted = false;
-    this.prepared = null;
-    this.toolbar.editor.forget();
-    this.update(settings);
+  /** A change by the reader. @param {Partial<Settings>} changed @param {object} [gesture] The same for each change of one drag. */
+  update(changed, gesture) {
+    const before = { ...this.settings.parameters, ...this.settings.start };
+    const settings = { ...this.settings, ...changed };
+    if (!same(settings, this.settings)) this.history.record(() => this.snapshot(), gesture);
+    // A line such as K = 3 follows its slider, in text that is still being typed too.
+    const values = Object.entries({ ...settings.parameters, ...settings.start });
+    const moved = new Map(values.filter(([name, value]) => own(before, name) !== value));
+    this.draft &&= withGiven(this.draft, moved);
+    this.wake(() => this.take(settings));
+    this.announce();
   }
 
-  /** @param {Settings} settings */
-  update(settings) {
-    /** @param {Settings} s */
-    const shape = (s) =>
-      `${s.equations}\n${Object.keys(s.parameters)}\n${s.changes.map((c) => [c.name, c.time])}`;
+  /** The reader has typed in the box. @param {string} text */
+  type(text) {
+    this.draft = text.trim() === written(this.settings) ? null : text;
+    if (this.draft === null && this.refusal) {
+      this.refusal = "";
+      this.show();
+    } else this.desk.show();
+    this.announce();
+  }
+
+  /** Solves the text in the box, or says why not. */
+  apply() {
+    const { draft, settings: before, history } = this;
+    if (draft === null) return;
+    if (!this.refusal) history.record(() => ({ ...this.snapshot(), draft: null }));
+    let settings = before;
+    this.refusal = faultIn(() => {
+      const earlier = [...history.of(this.authored.name), this.authored.settings];
+      const made = withEquations(before, draft.trim(), earlier);
+      [settings, this.draft] = [made.settings, null];
+      this.remarks = remarks(settings, before, made.fresh);
+    });
+    this.take(settings);
+    this.announce();
+  }
+
+  /** Goes to another state, as one step that can be undone. @param {Snapshot} snapshot */
+  visit(snapshot) {
+    this.history.record(() => this.snapshot());
+    this.load(snapshot);
+    this.announce();
+  }
+
+  reset(model = this.authored.name) {
+    const { settings } = this.specs.find(({ name }) => name === model) ?? this.authored;
+    this.wake(() => this.visit({ model, settings }));
+  }
+
+  undo() {
+    const step = this.history.back();
+    if (!step) return;
+    this.load({ ...step, view: step.view && { ...step.view, open: this.desk.toolbar.opened } });
+    this.announce();
+  }
+
+  /** Takes up a whole state. @param {Snapshot} snapshot */
+  load({ model, settings, view, draft = null, refused }) {
+    const typed = this.draft ?? (this.edited ? this.settings.equations : null);
+    if (typed !== null && typed !== (draft ?? settings.equations))
+      this.history.aside = this.snapshot();
+    this.authored = this.specs.find(({ name }) => name === model) ?? this.specs[0];
+    [this.settings, this.draft, this.remarks] = [settings, draft, ""];
+    this.refusal = refused && draft !== null ? faultIn(() => parseSystem(draft)) : "";
+    this.rebuild(view?.sliders);
+    this.stage.forget(view?.axes, !!view?.fitted);
+    this.desk.toolbar.reopen(view?.open);
+    this.show();
+  }
+
+  /** Shows other settings of the same model. @param {Settings} settings */
+  take(settings) {
     const reshaped = shape(settings) !== shape(this.settings);
     this.settings = settings;
-    this.pointed = null;
-    this.attempt(() => {
-      if (reshaped || !this.prepared) this.rebuild();
-      this.result = this.prepared && outcome(this.prepared, settings);
-      patch(this.outcomeText, this.result ? readout(this, this.result) : []);
-      this.report("");
-    });
-    for (const each of this.controls) each.show();
-    this.spec.presets.forEach(([, values], k) => {
-      const chosen = Object.entries(values).every(
-        ([name, value]) => valueAt(settings, this.slider(name)) === value,
-      );
-      this.presets[k].setAttribute("aria-pressed", `${chosen}`);
-    });
-    this.element.dispatchEvent(new CustomEvent("live", { bubbles: true, detail: this }));
+    if (reshaped) this.rebuild();
+    this.show();
   }
 
-  /** @param {() => void} action */
-  attempt(action) {
-    try {
-      action();
-    } catch (error) {
-      this.result = null;
-      this.outcomeText.replaceChildren();
-      this.report(error instanceof Problem ? error.message : `The figure failed: ${error}`);
-      if (!(error instanceof Problem)) throw error;
-    }
-  }
-
-  /** Shows the result, or else the `fault` in its place. @param {string} fault */
-  report(fault) {
-    write(this.alert, fault);
-    this.alert.hidden = !fault;
-    this.stage.classList.toggle("live-failed", !!fault);
-    const absent = [!this.shown.length, !this.settings.plane, false];
-    const moved = this.panels.filter((panel, k) => panel.element.hidden !== absent[k]);
-    for (const panel of moved) panel.element.hidden = !panel.element.hidden;
-    if (moved.length) {
-      this.stage.dataset.panels = `${this.panels.filter((panel) => !panel.element.hidden).length}`;
-      for (const panel of this.panels) panel.measure();
-    }
-    this.toolbar.show();
-    this.draw();
-  }
-
-  /** New equations need new sliders and new axes. */
-  rebuild() {
-    const { settings } = this;
+  /** New equations need new sliders and new axes. @param {Record<string, number[]>} [ends] Of the sliders. */
+  rebuild(ends = {}) {
     this.prepared = null;
-    this.spec = specFor(this.authored, settings);
-    this.sliders = slidersFor(this.spec, settings);
-    this.remarks = remarks(settings);
-    for (const preset of this.presets) preset.hidden = this.spec !== this.authored;
-    this.controls = this.sliders.map((slider) => control(this, slider));
-    this.rows.replaceChildren(...this.controls.map(({ element }) => element));
-    this.toolbar.experiment.forget();
-    this.toolbar.further.forget();
-    for (const panel of this.panels) panel.axes.clear();
-    this.prepared = prepare(settings, this.spec.derived);
+    this.spec = specFor(this.authored, this.settings);
+    this.names = new Names(this.spec, this.settings);
+    this.sliders = slidersFor(this.spec, this.settings).map((slider) => {
+      const [low, high] = own(ends, slider.name) ?? [slider.low, slider.high];
+      const authors = this.spec.sliders.find(
+        (s) => s.name === slider.name && s.low === low && s.high === high,
+      );
+      return authors ?? { ...slider, low, high, log: slider.log && low > 0 };
+    });
+    this.element.setAttribute("aria-label", this.spec.alt);
+    this.element.classList.toggle("live-compact", this.spec.compact);
+    this.stage.forget({}, this.stage.fitted);
+    this.desk.rebuild();
   }
 
-  fitAxes() {
-    this.fitted = true;
-    for (const panel of this.panels) panel.axes.clear();
-    this.draw();
+  /** @param {() => void} [first] What to show, if not the present state. */
+  wake(first) {
+    const asleep = !this.awake;
+    this.awake = true;
+    if (asleep) this.stage.watch();
+    if (first) first();
+    else if (asleep) this.show();
   }
 
-  /** @param {number | null} share How far along the time course the reader points. */
-  point(share) {
-    const rows = this.result?.course.rows ?? [];
-    const pointed = share === null ? null : (rows[Math.round(share * (rows.length - 1))] ?? null);
-    if (pointed === this.pointed) return;
-    this.pointed = pointed;
-    this.draw();
-  }
-
-  draw() {
-    const { result } = this;
-    const visible = this.panels.filter(
-      (panel) => !panel.element.hidden && panel.size[0] >= NARROWEST,
-    );
-    for (const panel of this.panels) {
-      if (result && visible.includes(panel)) {
-        panel.draw(result);
-        panel.frame?.show();
-      } else panel.picture.replaceChildren();
+  /** @param {string} [fault] To show in place of the result. */
+  show(fault = this.refusal) {
+    this.result = null;
+    this.fault = fault;
+    if (this.awake && !fault) {
+      this.fault = faultIn(() => {
+        this.prepared ??= prepare(this.settings, this.spec.derived);
+        this.result = outcome(this.prepared, this.settings);
+      });
     }
-    this.fit.hidden = !result || !visible.some((panel) => panel.poor);
+    this.stage.show();
+    this.desk.show();
+    if (this.awake)
+      this.element.dispatchEvent(new CustomEvent("live", { bubbles: true, detail: this }));
+  }
+
+  announce() {
+    this.element.dispatchEvent(new Event("live-change", { bubbles: true }));
   }
 }

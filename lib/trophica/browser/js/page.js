@@ -1,123 +1,141 @@
-// The entry for the site and for a saved file: wakes each figure, and opens a link's state.
+// The entry for the site and for a saved file: sets up each figure, and opens a link's state.
 
 import { button, html } from "./dom.js";
 import { Figure } from "./figure.js";
-import { readLink, writeLink } from "./link.js";
-import { equilibriaOf, evaluate, outcome, prepare } from "./outcome.js";
-import { Problem } from "./parse.js";
-import { checked } from "./settings.js";
+import { Problem } from "./language/parse.js";
+import { equilibriaOf, evaluate, outcome, prepare } from "./solver/outcome.js";
+import { checked } from "./state/checked.js";
+import { isLink, readLink, writeLink } from "./state/link.js";
+import { remember } from "./state/memory.js";
 
-/** @import { Settings, Spec } from "./settings.js" */
+/** @import { Snapshot } from "./state/link.js" */
 
-/** A `.live` element. With several models, it offers a menu of them and opens the equations. */
-class Host {
-  /** @param {HTMLElement} element */
-  constructor(element) {
-    this.element = element;
-    /** @type {Spec[]} */
-    this.specs = JSON.parse(element.querySelector("script")?.textContent ?? "");
-    const groups = [...new Set(this.specs.map(({ group }) => group))].map((label) => {
-      const members = this.specs.filter(({ group }) => group === label);
-      return html("optgroup", { label }, ...members.map(({ name }) => html("option", {}, name)));
-    });
-    this.menu = html("select", { "aria-label": "Model" }, ...groups);
-    this.menu.addEventListener("input", () => {
-      if (location.hash.startsWith("#live-")) history.replaceState(null, "", "#");
-      this.open(this.menu.value);
-    });
-    this.menu.addEventListener("keydown", (event) => event.stopPropagation());
-    this.place = html("div", { class: "live-place" });
-    if (this.specs.length > 1)
-      this.place.append(html("label", { class: "live-menu" }, "Start from ", this.menu));
-    element.querySelector(".live-still")?.after(this.place);
-    element.classList.add("live-awake");
-    /** @type {Figure | undefined} */
-    this.figure = undefined;
-  }
+/** A figure is solved once it is this near the screen, and plays once this share of it is in sight. */
+const NEAR = "400px";
+const IN_SIGHT = 0.9;
 
-  /** @param {string} name @param {Settings} [settings] */
-  open(name, settings) {
-    const spec = this.specs.find((each) => each.name === name) ?? this.specs[0];
-    this.figure?.watcher.disconnect();
-    this.figure?.element.remove();
-    const figure = new Figure(spec, () => {
-      const place = hostsOf(spec.name).indexOf(this);
-      history.replaceState(
-        null,
-        "",
-        writeLink({ model: spec.name, place, settings: figure.settings }),
-      );
-      return location.href;
-    });
-    this.figure = figure;
-    this.menu.value = spec.name;
-    this.place.append(figure.element);
-    Object.assign(this.element, { live: figure });
-    figure.update(settings ?? spec.settings);
-    Object.defineProperties(figure, {
-      state: {
-        get: () =>
-          spec === this.specs[0] &&
-          JSON.stringify(figure.settings) === JSON.stringify(spec.settings)
-            ? null
-            : writeLink({ model: spec.name, place: 0, settings: figure.settings }).slice(1),
-      },
-      restore: {
-        value: (/** @type {string | null} */ state) => {
-          const link = state === null ? null : readLink(`#${state}`);
-          this.open(link?.model ?? "", link?.settings);
-        },
+/** What can be presented: all but what is folded away. A veil is lifted, and so is no fold. */
+const slides = () =>
+  [
+    ...document.querySelectorAll("figure.live, article :is(.prediction, .cell_output figure)"),
+  ].filter((element) => !element.closest(".toggle-hidden, details:not([open])"));
+
+/** The figure of a `.live` element. */
+class PageFigure extends Figure {
+  /** @param {HTMLElement} host */
+  constructor(host) {
+    super(JSON.parse(host.querySelector("script")?.textContent ?? ""), {
+      slides,
+      link: () => {
+        history.replaceState(null, "", `#${this.text}`);
+        return location.href;
       },
     });
-    figure.element.addEventListener("live", () =>
-      this.element.dispatchEvent(new CustomEvent("live-change", { bubbles: true })),
-    );
-    if (settings)
-      figure.toolbar.reset.after(button("As in the link", () => figure.reset(settings)));
-    if (this.specs.length > 1 || figure.edited) figure.toolbar.editor.open(true);
-    if (figure.settings.experiment) figure.toolbar.experiment.open(true);
+    this.host = host;
+    /** @type {HTMLElement | undefined} */
+    this.back = undefined;
+    host.querySelector(".live-still")?.after(html("div", { class: "live-place" }, this.element));
+    host.classList.add("live-awake");
+    Object.assign(host, { live: this });
+    // Or a reload would open the link again, over the reader's work.
+    host.addEventListener("live-change", () => {
+      if (isLink(location.hash)) history.replaceState(null, "", location.href.split("#")[0]);
+    });
   }
 
-  /** Scrolls to the figure, unfolding any solution that it is in. */
+  /** @returns {string} */
+  get text() {
+    return writeLink(this.snapshot(), offering(this.authored.name).indexOf(this));
+  }
+
+  /** What its link carries, or null if it is as the page began. */
+  get state() {
+    return this.changed ? this.text : null;
+  }
+
+  /** Throws, and changes nothing, if the state cannot be read. @param {string | null} state */
+  restore(state) {
+    this.load(state === null ? { model: "", settings: this.specs[0].settings } : readLink(state));
+  }
+
+  /** Waking adds words above the buttons, which must not move away from under a press. */
+  approach() {
+    if (this.host.matches(":active")) setTimeout(() => this.approach(), 100);
+    else this.wake();
+  }
+
+  /** @param {Snapshot} link */
+  open(link) {
+    this.history.record(() => this.snapshot());
+    this.wake(() => this.load(link));
+    this.back?.remove();
+    this.back = button("As in the link", () => this.visit(link));
+    this.desk.toolbar.first.append(this.back);
+    this.host.classList.add("live-linked");
+    this.host.dispatchEvent(new Event("live-link", { bubbles: true }));
+  }
+
+  /** Scrolls to the pictures, unfolding any solution that they are in. */
   reveal() {
-    this.element.closest("details")?.setAttribute("open", "");
-    this.element.closest(".toggle-hidden")?.querySelector("button")?.click();
-    this.element.scrollIntoView({ block: "center", behavior: "instant" });
+    const { host, element } = this;
+    host.dispatchEvent(new Event("unveil", { bubbles: true }));
+    host.closest("details")?.setAttribute("open", "");
+    host.closest(".toggle-hidden")?.querySelector("button")?.click();
+    const fits = element.offsetHeight < 0.85 * innerHeight;
+    element.scrollIntoView({ block: fits ? "center" : "start", behavior: "instant" });
   }
 }
 
-/** @type {Host[]} */
-const hosts = [];
+/** @type {PageFigure[]} */
+const figures = [];
 /** @param {string} model */
-const hostsOf = (model) => hosts.filter((host) => host.specs.some(({ name }) => name === model));
+const offering = (model) => figures.filter(({ specs }) => specs.some(({ name }) => name === model));
 
 function follow() {
-  let [host] = hosts;
-  if (!host) return;
+  let [figure] = figures;
+  if (!figure || !isLink(location.hash)) return;
   try {
     const link = readLink(location.hash);
-    if (!link) return;
     // The link holds the equations too, so any figure can show it if its own has left the page.
-    host = hostsOf(link.model)[link.place] ?? hostsOf(link.model)[0] ?? host;
-    host.open(link.model, link.settings);
-    host.element.classList.add("live-linked");
-    host.element.dispatchEvent(new Event("live-link", { bubbles: true }));
+    figure = offering(link.model)[link.place] ?? offering(link.model)[0] ?? figure;
+    figure.open(link);
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    host.figure?.attempt(() => {
-      throw new Problem(`This link cannot be opened. ${error.message} Reset shows the original.`);
-    });
+    const fault = `This link cannot be opened. ${error.message} Reset shows the original.`;
+    figure.wake(() => figure.show(fault));
   }
-  host.reveal();
-  // Typesetting the maths above moves the figure.
-  Reflect.get(window, "MathJax")?.startup?.promise?.then(() => host.reveal());
+  figure.reveal();
+  // Typesetting the maths above moves the figure, and so can the browser as it finishes loading.
+  Reflect.get(window, "MathJax")?.startup?.promise?.then(() => figure.reveal());
+  if (document.readyState !== "complete") addEventListener("load", () => figure.reveal());
 }
 
-function wake() {
-  for (const element of document.querySelectorAll("figure.live:not(.live-awake)")) {
-    const host = new Host(/** @type {HTMLElement} */ (element));
-    hosts.push(host);
-    host.open("");
+/** @param {Element} element @param {IntersectionObserverInit} options @param {() => void} action */
+function onceSeen(element, options, action) {
+  const observer = new IntersectionObserver((entries) => {
+    if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+    observer.disconnect();
+    // In a task of its own, since several may be seen at once.
+    setTimeout(action);
+  }, options);
+  observer.observe(element);
+}
+
+function setUp() {
+  for (const host of document.querySelectorAll("figure.live:not(.live-awake)")) {
+    const figure = new PageFigure(/** @type {HTMLElement} */ (host));
+    const alone = host.hasAttribute("data-saved");
+    remember(figure, figures.push(figure), alone);
+    if (figure.sandbox)
+      document.querySelector(".bd-sidebar-primary")?.classList.add("pst-sidebar-hidden");
+    if (alone) figure.wake();
+    else onceSeen(host, { rootMargin: NEAR }, () => figure.approach());
+    if (figure.spec.web)
+      onceSeen(
+        figure.stage.element,
+        { threshold: IN_SIGHT },
+        () => figure.changed || figure.stage.play(),
+      );
   }
   follow();
 }
@@ -130,7 +148,7 @@ function solved(settings) {
 
 /** For other scripts on the page. Each throws an Error that says what is wrong. */
 const trophica = {
-  /** The value of a formula that has no names but `pi`. @param {string} text */
+  /** The value of a formula that has no names but `pi`. */
   evaluate,
   /** The even times as `t`, and a column for each state. @param {unknown} settings */
   simulate(settings) {
@@ -144,7 +162,7 @@ const trophica = {
   equilibria(settings) {
     const result = solved(settings);
     return (
-      equilibriaOf(result)?.map(({ x, kind }) => ({
+      equilibriaOf(result)?.rests.map(({ x, kind }) => ({
         ...Object.fromEntries(result.states.map((name, i) => [name, x[i]])),
         stable: kind === "stable",
       })) ?? null
@@ -154,5 +172,5 @@ const trophica = {
 
 Object.assign(window, { trophica: Object.assign(Reflect.get(window, "trophica") ?? {}, trophica) });
 window.addEventListener("hashchange", follow);
-if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", wake);
-else wake();
+if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", setUp);
+else setUp();

@@ -18,6 +18,10 @@ export function symbol(name) {
     );
 }
 
+/** γ as gamma. @param {string} name */
+export const spelled = (name) =>
+  name.replace(/[α-ω]/g, (letter) => [...GREEK].find(([, sign]) => sign === letter)?.[0] ?? letter);
+
 /** With a true minus sign, and its power of ten written out. @param {number} value */
 export function num(value, digits = 3) {
   const size = Math.abs(value);
