@@ -27,17 +27,18 @@ def search(page, site, query):
         ("isoclines", "glossary.html#term-Isocline", "foundations.html"),
         ("nullcline", "glossary.html#term-Isocline", "herendeen.html"),
         ("cascade", "glossary.html#term-Trophic-cascade", "herendeen.html"),
-        ("steady states", "glossary.html#term-Equilibrium", "who_controls.html"),
+        ("steady states", "glossary.html#term-Equilibrium", "foundations.html"),
         ("equilibria", "glossary.html#term-Equilibrium", "who_controls.html"),
         ("Medoc", "your_gradient.html", "your_gradient.html"),
-        ("fit_trials", "", "reference.html"),
-        ("rheag", "", "arditi.html"),
+        ("fit_trials", "reference.html", "interference.html"),
+        ("simulate", "reference.html", "reference.html"),
+        ("rheag", "rheagog", "arditi.html"),
     ],
 )
 def test_a_word_is_found_in_any_of_its_forms(page, site, query, first, also):
     found = search(page, site, query)
     assert first in found[0] and any(also in address for address in found)
-    assert page.locator("#search-results li").first.locator("mark").count() or not first
+    assert page.locator("#search-results .context mark").count()
 
 
 def test_the_index_holds_no_code_tex_or_solution_and_its_links_lead_somewhere(page, site):

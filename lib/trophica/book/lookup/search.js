@@ -74,7 +74,8 @@
     if (!own.some(Boolean) || !own.every((points, i) => points || fromPage[i])) return 0;
     const together = asked.length > 1 && phrase([...title, ...text]).includes(phrase(asked));
     const defines = passage.also && sought.every((x) => count(x, title) >= 1);
-    const bonus = (together ? 3 : 0) + (defines ? 10 + 10 / title.length : 0);
+    const isTitle = phrase(title) === phrase(asked);
+    const bonus = (together ? 3 : 0) + (isTitle ? 5 : 0) + (defines ? 10 : 0);
     return [...own, ...fromPage].reduce((sum, points) => sum + points, bonus);
   }
 

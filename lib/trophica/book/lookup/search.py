@@ -44,11 +44,18 @@ def passages(page: str, address: str) -> Iterator[dict[str, Any]]:
     # The inner sections first, so that each paragraph is taken once.
     for section in reversed(article.find_all("section", id=True)):
         if heading := section.find(_HEADINGS, recursive=False):
-            blocks = [block for block in section.find_all(_BLOCKS) if not block.find(_BLOCKS)]
-            entry = {"title": words(heading), "text": [*filter(None, map(words, blocks))]}
-            found.append(book | {"address": f"{address}#{section['id']}"} | entry)
-            section.extract()
+            place = book | {"address": f"{address}#{section['id']}"}
+            # Each name on the Reference page is a passage of its own.
+            for name in section.select("details.reference > summary > code:first-child"):
+                found.append(place | _passage(name, name.find_parents("details")[0]))
+            found.append(place | _passage(heading, section))
     yield from reversed(found)
+
+
+def _passage(title: Tag, part: Tag) -> dict[str, Any]:
+    """Takes `part` out of its page."""
+    blocks = [block for block in part.extract().find_all(_BLOCKS) if not block.find(_BLOCKS)]
+    return {"title": words(title), "text": [*filter(None, map(words, blocks))]}
 
 
 def _follows_also(emphasis: Tag) -> bool:

@@ -56,8 +56,6 @@ function warnOfTrouble() {
 
 function wake() {
   root.classList.remove("waking");
-  // Where storage is blocked the theme's own script fails, and leaves the page with no colours.
-  root.dataset.theme ??= "light";
   all(".prediction").forEach((prediction, i) => {
     prediction.id = `predict-${prediction.dataset.name?.replace(/\s/g, "-")}`;
     wakePrediction(prediction, i + 1);
