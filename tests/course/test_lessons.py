@@ -8,6 +8,7 @@ import pytest
 from trophica.book.numbering import numbered
 from trophica.book.pairs import executable_pages, read_source
 from trophica.claims import PAPERS
+from trophica.course._answer import read_key
 from trophica.display import answer, check, food_web, predict
 from trophica.display.reflow import PHONE, reflow
 from trophica.sources import ROOT
@@ -40,6 +41,24 @@ def test_a_lesson_asks_for_predictions_and_lets_the_reader_try_them(page):
     text = text_of(page)
     assert len(re.findall(r"^predict\(", text, re.MULTILINE)) >= 2
     assert len(re.findall(r"\b(live|explore)\(", text)) >= (3 if page in PAPERS else 1)
+
+
+@pytest.mark.parametrize("page", LESSONS)
+def test_every_prediction_has_a_name_of_its_own_and_explains_its_wrong_choices(page):
+    calls = re.findall(r"^predict\(.*?^```", text_of(page), re.MULTILINE | re.DOTALL)
+    names = {name for call in calls for name in re.findall(r'name="([\w-]+)",\s+why=', call)}
+    assert len(names) == len(calls)
+    assert set(re.findall(r"^\(after-(.+)\)=", text_of(page), re.MULTILINE)) <= names
+
+
+@pytest.mark.parametrize("page", [page.stem for page in executable_pages()])
+def test_a_least_or_largest_value_is_not_accepted_on_the_side_where_it_fails(page):
+    stored = (ROOT / "chapters" / f"{page}.ipynb").read_text(encoding="utf-8")
+    for key in re.findall(r'class=\\"answer\\" data-key=\\"([^\\]+)', stored):
+        expected = read_key(key)
+        if side := re.match("The (least|smallest)|The (largest)", expected["what"]):
+            failing = expected["value"] * (0.995 if side[1] else 1.005)
+            assert "Not yet" in repr(check(failing, key)), expected
 
 
 @pytest.mark.parametrize("page", LESSONS)
@@ -79,6 +98,17 @@ def test_figures_are_renumbered_and_their_pointers_follow():
 def test_a_prediction_has_exactly_one_true_choice(choices):
     with pytest.raises(ValueError, match="exactly one"):
         predict("Which?", choices)
+
+
+@pytest.mark.parametrize("why", [{}, {"a": "It is true."}, {"b": "No.", "c": "No."}])
+def test_reasons_are_for_the_wrong_choices_and_for_all_of_them(why):
+    with pytest.raises(ValueError, match="wrong choices"):
+        predict("Which?", {"a": True, "b": False}, why=why)
+
+
+def test_in_a_notebook_a_wrong_choice_unfolds_its_reason():
+    shown = predict("Which?", {"a": True, "b": False}, why={"b": "A rate is no <stock>."}).html
+    assert "<summary>b</summary>No. A rate is no &lt;stock&gt;." in shown
 
 
 @pytest.mark.parametrize(
