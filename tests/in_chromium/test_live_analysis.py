@@ -83,6 +83,22 @@ def test_a_double_root_is_semi_stable(opened):
     assert [row[:2] for row in equilibria_table(figure)] == [["0.5", "semi-stable"]]
 
 
+@pytest.mark.parametrize(
+    ("text", "rests"),
+    [
+        ("dN/dt = N*log(7/(3*N + 0.1))", [["0", "unstable"], ["2.3", "stable"]]),
+        (
+            "dx/dt = sin(x)\nx(0) = 2",
+            [["0", "unstable"], ["3.142", "stable"], ["6.283", "unstable"]],
+        ),
+    ],
+)
+def test_a_root_at_which_no_terms_cancel_is_found(opened, text, rests):
+    figure = opened()
+    edit(figure, text)
+    assert [row[:2] for row in equilibria_table(figure)] == rests
+
+
 def test_competition_shows_all_four_equilibria_and_their_kinds(opened):
     figure = opened()
     edit(figure, COMPETITION)
@@ -198,6 +214,12 @@ def test_a_sweep_finds_the_budworms_folds_and_both_states_between(opened):
     counts = rows.query("kind == 'stable'").groupby("value").size()
     counts = counts[[min(abs(r - first), abs(r - last)) > 1e-4 for r in counts.index]]
     assert counts.tolist() == [2 if first < r < last else 1 for r in counts.index]
+
+
+def test_a_fold_that_lies_on_one_of_a_sweeps_values_is_a_fold(opened):
+    figure = opened()
+    edit(figure, "dN/dt = N*(1 - N) - H\nH = 0.2\nN(0) = 0.5")
+    assert sweep(figure, "N", "H", 0.1, 0.4)[0] == [("fold", pytest.approx(0.25, rel=1e-4))]
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ import { equilibriaOf, evaluate, outcome, prepare } from "./solver/outcome.js";
 import { checked } from "./state/checked.js";
 import { isLink, readLink, writeLink } from "./state/link.js";
 import { remember } from "./state/memory.js";
+import { same } from "./state/settings.js";
 
 /** @import { Snapshot } from "./state/link.js" */
 
@@ -55,7 +56,12 @@ class PageFigure extends Figure {
 
   /** Throws, and changes nothing, if the state cannot be read. @param {string | null} state */
   restore(state) {
-    this.load(state === null ? { model: "", settings: this.specs[0].settings } : readLink(state));
+    const [first] = this.specs;
+    /** @type {Snapshot} */
+    const to = state === null ? { model: first.name, settings: first.settings } : readLink(state);
+    // Axes and drawers drift from a state as it is looked at, and are not put back for that alone.
+    const present = [this.authored.name, this.settings, this.draft];
+    if (!same([to.model, to.settings, to.draft ?? null], present)) this.load(to);
   }
 
   /** Waking adds words above the buttons, which must not move away from under a press. */

@@ -68,7 +68,10 @@ export function bifurcation(left, right, sizes) {
   for (const { rests } of [left, right]) {
     for (const lone of rests.filter((rest) => !paired.includes(rest))) {
       const met = rests.filter((rest) => rest !== lone && distance(rest, lone, sizes) < MEET);
-      const crossed = met.find((rest) => paired.includes(rest));
+      // Two that meet and vanish make a fold. A third, or one with other states, goes on through.
+      const crossed = met.find(
+        (rest) => paired.includes(rest) && (met.length > 1 || support(rest) !== support(lone)),
+      );
       if (met.length) return { kind: crossed ? "branch point" : "fold", x: (crossed ?? lone).x };
     }
   }

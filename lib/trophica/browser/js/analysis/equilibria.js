@@ -14,6 +14,11 @@ import { conserved, solvedFor, sum } from "./conservation.js";
 const MOST_STATES = 6;
 /** A rate counts as zero when it is this small a share of the flows that cancel in it. */
 const BALANCE = 1e-9;
+/** The weight among those flows of a rate's slope times its state. */
+const ROUNDED = 1e-3;
+/** These give equilibria without end, of which only those within `NEAR` times the states' sizes count. */
+const PERIODIC = ["sin", "cos", "tan"];
+const NEAR = 2.5;
 /** Two roots that agree to this share are one. */
 const SAME = 1e-5;
 /** A state that has strayed by this factor from its usual size is leaving for zero or infinity. */
@@ -113,11 +118,21 @@ export function* search(tape, sizes, origin, hints, signed) {
   const laws = conserved(tape, samples, origin);
   const refine = newton(tape, tape.closed(), laws);
   const [rates, flows] = [sizes.slice(), sizes.slice()];
+  const slopes = new Float64Array(n * (n + 1));
+  const periodic = tape.slots.some(({ op, varies }) => varies && PERIODIC.includes(op));
 
   /** @param {Vector} x */
   const balanced = (x) => {
     tape.limit(0, x, rates);
     tape.gross(flows);
+    // In log(K/N) or sin(x) nothing cancels, but rounding the state still moves the rate.
+    tape.slopes(slopes);
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j < n; j++) {
+        const shift = Math.abs(slopes[i * (n + 1) + j] * x[j]);
+        if (shift < Infinity) flows[i] += ROUNDED * shift;
+      }
+    }
     const keeps = (/** @type {Law} */ { weights, total }) =>
       Math.abs(sum(weights, x) - total) <= BALANCE * sum(weights.map(Math.abs), x.map(Math.abs));
     const still = rates.every((rate, i) => Math.abs(rate) <= BALANCE * flows[i]);
@@ -137,6 +152,7 @@ export function* search(tape, sizes, origin, hints, signed) {
   const keep = (x) => {
     /** @param {Equilibrium} known */
     const same = (known) => known.x.every((v, i) => Math.abs(v - x[i]) <= SAME * Math.abs(v));
+    if (periodic && x.some((value, i) => Math.abs(value) > NEAR * sizes[i])) return;
     if (found.some(same) || !balanced(x)) return;
     if (onLine(x)) continuum = true;
     else found.push(classified(tape, x, laws));

@@ -20,9 +20,11 @@ const TOLERANCE = 1e-7;
 /** Operations between two looks at the run: a fraction of a millisecond. */
 const CHUNK = 2e4;
 /** A run is given up after this many steps for each state, or operations, or turning points. */
-const MOST = { steps: 4000, work: 2e7, turns: 300 };
+const MOST = { steps: 4000, work: 2e7, turns: 200 };
 /** Or after this many times the length of the figure's own run. */
 const HORIZON = 1e4;
+/** The longest step under smooth forcing, in intervals of the figure's own run. */
+const FORCED = 10;
 /** A run within this share of a stable equilibrium will stay there. */
 const ARRIVED = 1e-3;
 /** Movement below this share of a state's usual size is rest. */
@@ -38,7 +40,7 @@ class TurningPoints extends Run {
   constructor(tape, plan, i) {
     super(tape, { ...plan, tolerance: TOLERANCE });
     this.i = i;
-    if (this.maxIntervals > 1) this.maxIntervals = HORIZON * INTERVALS;
+    if (!tape.switches.length) this.maxIntervals = tape.usesTime ? FORCED : HORIZON * INTERVALS;
     /** @type {number[]} */
     this.times = [];
     /** @type {number[]} */

@@ -31,6 +31,8 @@ const BISECTIONS = 12;
 const MOST_EVENTS = 24;
 /** A run starts this share of the way from an unstable equilibrium to the figure's start. */
 const BESIDE = 0.1;
+/** Multiples of the figure's start, and how many columns there are to each that tries them. */
+const FAR = { factors: [0.05, 5], every: 4 };
 /** Attractors whose highs and lows agree to this share of their swing are one. */
 const SAME = { cycle: 0.02, irregular: 0.25 };
 
@@ -137,10 +139,14 @@ export class Sweep {
     const starts = unstable.map(({ x }) =>
       x.map((value, j) => value + BESIDE * (start[j] - value)),
     );
-    if (!this.searched) starts.push(...[0.05, 5].map((by) => start.map((value) => by * value)));
-    for (const x of starts) {
-      if (!this.searched || !column.fates.some(moves)) yield* this.run(column, x);
-    }
+    for (const x of starts) if (!column.fates.some(moves)) yield* this.run(column, x);
+    // With no equilibria to go by, a few columns try far starts, and their neighbours follow.
+    if (this.searched || (column.share * INTERVALS) % FAR.every) return;
+    for (const by of FAR.factors)
+      yield* this.run(
+        column,
+        start.map((value) => by * value),
+      );
   }
 
   /** Narrows down each change of the equilibria between two columns. @param {Column} left @param {Column} right @returns {Generator<void, void>} */

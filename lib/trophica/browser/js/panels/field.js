@@ -6,6 +6,8 @@
 /** Pixels between the points at which isoclines are sought, and between arrows. */
 const CELL = 6;
 const SPACING = 30;
+/** Along one side. A larger panel has larger cells. */
+const MOST_CELLS = 44;
 
 /** @param {number[]} point */
 const place = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
@@ -16,7 +18,7 @@ const place = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
  */
 export function isoclines({ left, right, top, bottom, xAxis, yAxis }, rates) {
   const [columns, rows] = [right - left, bottom - top].map((span) =>
-    Math.max(2, Math.ceil(span / CELL)),
+    Math.max(2, Math.min(MOST_CELLS, Math.ceil(span / CELL))),
   );
   const grids = [0, 1].map(() => new Float64Array((columns + 1) * (rows + 1)));
   for (let i = 0; i <= columns; i++) {

@@ -117,7 +117,7 @@ export function sweeping(figure) {
           ? ""
           : !sweep.done
             ? "Sweeping…"
-            : `Found: ${listed([...events]) || "no bifurcation of the equilibria"}.`,
+            : `Found: ${listed([...events]) || (sweep.searched ? "no bifurcation of the equilibria" : "the ends of the runs")}.`,
       );
       const words = [
         "This comes from simulation and search, and can miss a state that few starts lead to. It shows no unstable cycles.",
