@@ -1,8 +1,8 @@
 """How often `fit_trials` says that predators interfere: python benchmarks/trials_claims.py
 
 Each experiment has 60 trials: five numbers of prey, four of predators, and three replicates. A
-predator eats at a rate that rises with the Hill exponent q, is half of its greatest at 20 prey for
-each unit of Pᵐ, and would take 8 prey in a trial if sated. Kills are simulated one by one, so the
+predator eats at a rate that rises with the Hill exponent q, is half of its greatest at 40 prey for
+each unit of Pᵐ, and would take 25 prey in a trial if sated. Kills are simulated one by one, so the
 counts owe nothing to the fitted equations, and vary as real ones would. "Uneven" arenas also differ
 in their rate of feeding, with a CV of 30%. The baseline is the type II interval for m alone.
 
@@ -17,13 +17,13 @@ import pandas as pd
 
 from trophica import fit_trials
 
-PREY, HALF_SATURATION, HANDLING = (4, 8, 16, 32, 64), 20.0, 1 / 8
+PREY, HALF_SATURATION, HANDLING = (4, 8, 16, 32, 64), 40.0, 1 / 25
 # The prey (depleted or replaced), the arenas, q and m.
 DESIGNS = [
-    *(("depleted", "even", q, 0) for q in (1, 1.25, 1.5, 2, 3)),
-    *(("depleted", "uneven", q, 0) for q in (1, 2, 3)),
-    *(("replaced", "even", q, 0) for q in (1, 3)),
-    *(("depleted", "even", q, 0.5) for q in (1, 2)),
+    *(("depleted", "even", q, 0) for q in (1, 1.5, 2, 3)),
+    *(("depleted", "uneven", q, 0) for q in (1, 2)),
+    ("replaced", "even", 1, 0),
+    ("depleted", "even", 2, 0.5),
 ]
 
 

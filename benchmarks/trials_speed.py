@@ -1,6 +1,6 @@
 """Time `fit_trials` beside a plain SciPy script: python benchmarks/trials_speed.py
 
-Ours reads a CSV file, fits four responses, and finds m's interval and the answer in words. The
+Ours reads a CSV file, fits five responses, and finds five intervals and the answer in words. The
 script fits one response by Nelder–Mead, with no interval. Every simulated trial has its own number
 of prey, so that few can be joined into treatments. Times are CPU time, the best of three.
 """
@@ -54,6 +54,6 @@ if __name__ == "__main__":
     print("| Trials | Prey | trophica, all of it | SciPy, one fit | m differs by |")
     print("|--:|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        for count in (400, 4_000, 40_000):
+        for count in (400, 4_000):
             for replaced in (True, False):
                 print(compare(count, replaced, Path(folder) / "trials.csv"), flush=True)

@@ -100,7 +100,7 @@ def test_with_one_number_of_prey_depletion_cannot_tell_a_sigmoid_from_interferen
     ("table", "replaced", "favoured", "names"),
     [
         (ALONE, False, "prey-dependent", "ah"),
-        (SIGMOID, False, "sigmoid", "ahmq"),
+        (SIGMOID, False, "sigmoid", "ahq"),
         (drawn(True, a=3, h=0.02, m=1.4), True, "hassell-varley", "ah"),
         (drawn(True, a=1.5, h=0.03, c=0.3), True, "beddington-deangelis", "ah"),
     ],
@@ -128,6 +128,20 @@ def test_an_interval_ends_where_the_refitted_likelihood_has_risen_by_3_84(
             ).fun
             rise = 2 * (least - fit.nll) / max(fit.dispersion, 1)
             assert rise == pytest.approx(3.8415, abs=0.01), (name, end)
+
+
+def test_the_verdicts_m_has_the_sandwich_variance_where_arenas_differ():
+    random, table = np.random.default_rng(1), pd.concat([SIGMOID] * 4, ignore_index=True)
+    mean = mean_eaten(table, True, a=0.1, h=0.01, m=0.3, q=1.5)
+    table["eaten"] = random.poisson(mean * random.gamma(10, 0.1, len(mean)))
+    ranking = fit_trials(table)
+    best = ranking.sigmoid.estimates
+    mean = mean_eaten(table, True, **best)
+    moved = [mean_eaten(table, True, **best | {k: v + 1e-7}) for k, v in best.items()]
+    slopes = (np.array(moved) - mean) / 1e-7 / mean
+    influence = np.linalg.solve(slopes * mean @ slopes.T, slopes * (table.eaten - mean).to_numpy())
+    error = np.linalg.norm(influence[list(best).index("m")])
+    assert ranking.sigmoid_m.high - ranking.sigmoid_m.low == pytest.approx(3.92 * error, rel=0.03)
 
 
 def test_an_interval_is_open_where_the_trials_set_no_limit():

@@ -125,15 +125,19 @@ class Counts:
         each += xlogy(left, left / self.prey) + left * u
         return float(self.n @ each), self.n * self.prey * (1 - y / mean)
 
-    def pearson(self, u: Array) -> tuple[float, float]:
-        """Σ (count − mean)² / variance over single trials, which n, mean and variance settle.
+    def pearson(self, u: Array) -> tuple[Array, Array]:
+        """Σ (count − mean)² / variance over each treatment's trials, from its n, mean and variance.
 
         It comes in two parts: the misses of the treatments' means, and the scatter about those.
         """
         mean = self.expected(u)
         allowed = mean if self.replaced else mean * np.maximum(np.exp(-u), _LEAST_SURVIVAL)
         between, within = self.n * (self.eaten - mean) ** 2, (self.n - 1) * self.variance
-        return float((between / allowed).sum()), float((within / allowed).sum())
+        return between / allowed, within / allowed
+
+    def information(self, u: Array) -> Array:
+        """Fisher's information on each treatment's u."""
+        return self.n * self.prey * (1 / u if self.replaced else np.exp(-u) / -np.expm1(-u))
 
     def least_nll(self, rows: pd.DataFrame) -> float:
         """ℓ if every treatment's mean were met exactly. Add `misfit` for the ℓ of a model.

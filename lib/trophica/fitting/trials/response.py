@@ -126,19 +126,23 @@ class Response:
         saturation = A * N * point.handling / self.counts.fastest
         return risk(A * P * T, saturation, self.counts.replaced, point.hill)
 
-    def _misfit(self, point: Point) -> tuple[float, Array]:
-        """ℓ less a constant, and its gradient by the chain rule."""
+    def slopes(self, point: Point) -> tuple[Array, Array]:
+        """Each treatment's risk u, and a row of its slopes for each field of a point."""
         counts = self.counts
-        A, slopes = self._attack(point, counts.prey, counts.predators)
+        A, shape = self._attack(point, counts.prey, counts.predators)
         search, per_handling = A * counts.predators * counts.time, A * counts.prey / counts.fastest
         found = risk(search, per_handling * point.handling, counts.replaced, point.hill)
-        misfit, by_risk = counts.misfit(found.u)
         # A scales b and x alike, and b ∂u/∂b + x ∂u/∂x = s ∂u/∂b, in which nothing cancels.
-        by_attack = by_risk * found.searching * found.by_search
-        by_handling = by_risk @ (found.by_saturation * per_handling)
-        by_rivalry, by_hill = slopes @ by_attack
-        by_hill += by_risk @ found.by_hill
-        return misfit, np.array([by_attack.sum(), by_handling, by_rivalry, by_hill])
+        by_attack = found.searching * found.by_search
+        by_rivalry, by_hill = shape * by_attack
+        rows = [by_attack, found.by_saturation * per_handling, by_rivalry, by_hill + found.by_hill]
+        return found.u, np.array(rows)
+
+    def _misfit(self, point: Point) -> tuple[float, Array]:
+        """ℓ less a constant, and its gradient by the chain rule."""
+        u, slopes = self.slopes(point)
+        misfit, by_risk = self.counts.misfit(u)
+        return misfit, slopes @ by_risk
 
     def descend(self, starts: list[Point], hold: tuple[str, ...] = ()) -> tuple[float, Point]:
         """The least misfit downhill of any start, and where.

@@ -29,6 +29,8 @@ _END_PRECISION = 1e-6
 _BETTER_OPTIMUM = 1e-3
 # A gap in 2ℓ beyond this is decisive, as it is in AIC.
 _DECISIVE = 10.0
+# A trial with less than this left of its degree of freedom is met exactly, and has no residual.
+_LEAST_FREEDOM = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +76,31 @@ class ResponseFit:
         return not self.inadmissible and "m" not in self.runaway
 
     def _pearson(self) -> tuple[float, float]:
-        counts = self._response.counts
-        u = self._response.risk(self._point, counts.prey, counts.predators, counts.time).u
-        return counts.pearson(u)
+        between, within = self._response.counts.pearson(self._response.slopes(self._point)[0])
+        return float(between.sum()), float(within.sum())
+
+    def _widening(self, name: str) -> float:
+        """How many times the variance of an estimate exceeds that which chance alone would give.
+
+        Where arenas differ, large counts are the most overdispersed, and they say most about m. So
+        the sigmoid m, on which the verdict rests, also gets the sandwich estimate (HC2): a mean of
+        the squared Pearson residuals in which each trial counts by its influence on m.
+        """
+        widening = max(self.dispersion, 1)
+        if name != "m" or "q" not in self.estimates:
+            return widening
+        counts, (u, slopes) = self._response.counts, self._response.slopes(self._point)
+        design = (slopes * np.sqrt(counts.information(u))).T
+        design /= np.maximum(np.linalg.norm(design, axis=0), np.finfo(float).tiny)
+        # A parameter at its bound was not free to take up any of the residuals.
+        limits = self._response.limits
+        free = design[:, [x not in limits[field] for field, x in self._point._asdict().items()]]
+        leverage = np.einsum("ij,ji->i", free, np.linalg.pinv(free)) / counts.n
+        squares = np.add(*counts.pearson(u)) / counts.n / np.maximum(1 - leverage, _LEAST_FREEDOM)
+        weights = np.linalg.pinv(design)[Point._fields.index("rivalry")] ** 2
+        return (
+            max(widening, float(weights @ squares / weights.sum())) if weights.any() else widening
+        )
 
     @property
     def dispersion(self) -> float:
@@ -122,16 +146,19 @@ class ResponseFit:
         elif name == "h":
             limits = 0.0, _LONGEST_HANDLING
 
+        allowed = np.sqrt(self._widening(name) * chdtri(1, 0.05))
+
         def end(limit: float, if_open: float) -> float:
-            found = self._end(response, best, field, limit)
+            found = self._end(response, best, field, limit, allowed)
             return if_open if found is None else response.parameters(found)[name]
 
         low = end(limits[0], {"m": -np.inf, "q": 1.0}.get(name, 0.0))
         return low, np.inf if name == "a" and self.runaway else end(limits[1], np.inf)
 
-    def _end(self, response: Response, best: Point, field: str, limit: float) -> Point | None:
-        """Where 2ℓ has risen too far, as `field` moves toward `limit` and the rest are refitted."""
-        allowed = np.sqrt(max(self.dispersion, 1) * chdtri(1, 0.05))
+    def _end(
+        self, response: Response, best: Point, field: str, limit: float, allowed: float
+    ) -> Point | None:
+        """Where the root of 2Δℓ reaches `allowed`, as `field` moves toward `limit`."""
         inside, step = getattr(best, field), _FIRST_STEP
         # The best point found at each value that was tried, and how far it overshoots.
         tried = {inside: (-allowed, best)}
