@@ -167,6 +167,19 @@ def test_a_link_wins_over_the_readers_own_figure_and_does_not_destroy_it(reader)
     expect(page.locator(CAPACITY)).to_have_value("2.3")
 
 
+def test_a_prediction_that_is_presented_counts_and_the_next_slide_is_its_figure(reader):
+    page = reader()("herendeen")
+    press(page.locator(".prediction").first, "0.5%")
+    press(page.locator("#fig-herendeen-catch + .cell"), "Present")
+    page.keyboard.press("PageDown")
+    hall = page.get_by_role("dialog", name="Presentation")
+    press(hall, "10%")
+    press(hall, "Was I right?")
+    expect(hall.get_by_role("status").first).to_contain_text("No. A change did shrink")
+    page.keyboard.press("PageDown")
+    expect(hall.get_by_role("slider").first).to_be_visible()
+
+
 def test_an_explorer_stays_where_it_was_left(reader):
     page = reader()("herendeen")
     page.locator(".explorer input").first.press("Home")
@@ -190,6 +203,23 @@ def test_two_tabs_keep_each_others_work(reader):
     expect(one.get_by_text("Not one more")).to_be_hidden()
     check(two, "2", number=1)
     expect(record.locator(".entries li")).to_have_count(1)
+
+
+def test_a_change_that_another_tab_writes_over_is_made_again(reader):
+    visit = reader()
+    page, other = visit("who_controls"), visit("my_work")
+    check(page, "about 0.7")
+    expect(other.locator(".entries li")).to_have_count(1)
+    ((key, stale),) = other.evaluate(STORED)
+    # As if the other tab had written just before it heard of the choice.
+    cross = "([key, stale]) => { localStorage.setItem(key, stale); window.crossed = true }"
+    other.evaluate(
+        f"(data) => addEventListener('storage', () => ({cross})(data), {{once: true}})",
+        [key, stale],
+    )
+    press(page, "half as many")
+    other.wait_for_function("window.crossed")
+    expect(visit("my_work").locator(".entries li")).to_have_count(2)
 
 
 def test_the_switches_hold_for_the_whole_book(reader):

@@ -42,7 +42,12 @@ export function keepLive(element, unique) {
   /** @param {string} state */
   function restore(state) {
     try {
-      if (state !== (live().state ?? "")) live().restore(state || null);
+      if (state !== (live().state ?? "")) {
+        // A box that is removed while it has the focus would report its old value as a change.
+        const focused = document.activeElement;
+        if (focused instanceof HTMLElement && element.contains(focused)) focused.blur();
+        live().restore(state || null);
+      }
       apart = false;
       notice.replaceChildren();
     } catch {

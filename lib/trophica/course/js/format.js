@@ -74,13 +74,15 @@ const KINDS = new Map(
     }),
   }),
 );
+/** @type {Test} */
+const isEntry = (entry) => isCommon(entry) && !!KINDS.get(entry.kind)?.(entry);
 const isWork = having({
   switches: listOf(isText, KEPT),
-  entries: listOf((entry) => isCommon(entry) && !!KINDS.get(entry.kind)?.(entry), MOST_ENTRIES),
+  entries: listOf(isEntry, MOST_ENTRIES),
   handedIn: (value) => value === undefined || having({ by: isText, time: isTime })(value),
 });
 
-/** @param {Work} work */
+/** @param {Work & {tabs?: Record<string, number>}} work */
 export const written = (work) => JSON.stringify({ format: FORMAT, version: VERSION, ...work });
 
 /** @param {string} text @returns {Work} */
@@ -96,7 +98,10 @@ export function parsed(text) {
   if (Number.isInteger(data.version) && data.version > VERSION) {
     throw new Refusal("it was made by a later release of trophica");
   }
-  if (data.version !== VERSION || !isWork(data)) throw new Refusal("it is damaged");
+  if (data.version !== VERSION || !isWork(data)) {
+    const at = Array.isArray(data.entries) ? data.entries.map(isEntry).indexOf(false) : -1;
+    throw new Refusal(at < 0 ? "it is damaged" : `its entry ${at + 1} is damaged`);
+  }
   return { switches: data.switches, entries: data.entries, handedIn: data.handedIn };
 }
 

@@ -1,7 +1,8 @@
 // The reader's record, in the browser's storage.
 //
-// Every change is made to what the storage holds at that moment, never to an older copy, so two
-// tabs keep each other's work. What cannot be stored waits in memory, and is tried again.
+// Every change is made to what the storage holds at that moment, never to an older copy. But one tab
+// sees another's writing only after a delay, so two can still cross. The record therefore counts the
+// changes that it has of each tab, and a tab makes again any of its own that are missing.
 
 import { keyOf, parsed, Refusal, written } from "./format.js";
 
@@ -13,11 +14,18 @@ const KEY = `trophica-work:${new URL(document.documentElement.dataset.content_ro
 const PAGE = location.pathname.replace(/^.*\/|\.html$/g, "") || "index";
 const BLOCKED = "its storage is blocked";
 
-/** @type {Change[]} */
-let unstored = [];
+const TAB = `tab ${Math.random().toString(36).slice(2)}`;
+/** A change that has been in the storage for this many ms can no longer be crossed by another. */
+const SETTLED = 5000;
+/** How many tabs' counts are kept. Only those that have just written need theirs. */
+const TABS = 8;
+
+/** @type {{number: number, edit: Change, storedAt: number}[]} This tab's changes that have not settled. */
+let changes = [];
+let changesMade = 0;
 /** Why nothing can be stored, as the end of a sentence. Empty when all is well. */
 let trouble = "";
-/** @type {{text: string | null, work: Work} | undefined} */
+/** @type {{text: string | null, work: Work, tabs: Record<string, number>} | undefined} */
 let lastRead;
 /** @type {(() => void)[]} */
 const watchers = [];
@@ -27,13 +35,15 @@ export const storageTrouble = () => trouble;
 /** @returns {Work} */
 const blank = () => ({ switches: [], entries: [] });
 
-/** Null if the storage cannot be read, and so must not be written. @returns {Work | null} */
+/** Null if the storage cannot be read, and so must not be written. */
 function stored() {
   try {
     const text = localStorage.getItem(KEY);
-    if (!lastRead || lastRead.text !== text)
-      lastRead = { text, work: text ? parsed(text) : blank() };
-    return lastRead.work;
+    if (!lastRead || lastRead.text !== text) {
+      const work = text ? parsed(text) : blank();
+      lastRead = { text, work, tabs: { ...JSON.parse(text || "{}").tabs } };
+    }
+    return lastRead;
   } catch (error) {
     trouble =
       error instanceof Refusal
@@ -43,18 +53,36 @@ function stored() {
   }
 }
 
-export const read = () => unstored.reduce((work, edit) => edit(work), stored() ?? blank());
+/** This tab's changes that the storage lacks. */
+function missing() {
+  const found = stored();
+  // What has gone with the whole record was cleared on purpose.
+  const since = Date.now() - (found?.text ? SETTLED : -1);
+  changes = changes.filter(({ storedAt }) => storedAt > since);
+  return changes.filter(({ number }) => number > (found?.tabs[TAB] ?? 0));
+}
 
-/** @param {Change} edit */
+export const read = () =>
+  missing().reduce((work, { edit }) => edit(work), stored()?.work ?? blank());
+
+/** If `edit` throws, nothing changes. @param {Change} edit */
 export function change(edit) {
   const work = edit(read());
-  const before = trouble;
-  unstored.push(edit);
-  if (stored()) {
+  changes.push({ number: ++changesMade, edit, storedAt: Infinity });
+  write(work);
+}
+
+/** What cannot be stored waits in memory, and is tried again with the next change. @param {Work} work */
+function write(work) {
+  const [before, found] = [trouble, stored()];
+  if (found) {
     try {
-      const text = written(work);
+      const others = Object.entries(found.tabs).filter(([tab]) => tab !== TAB);
+      const tabs = Object.fromEntries([...others.slice(1 - TABS), [TAB, changesMade]]);
+      const text = written({ ...work, tabs });
       localStorage.setItem(KEY, text);
-      [lastRead, unstored, trouble] = [{ text, work }, [], ""];
+      for (const each of changes) each.storedAt = Math.min(each.storedAt, Date.now());
+      [lastRead, trouble] = [{ text, work, tabs }, ""];
     } catch (error) {
       trouble = /quota/i.test(`${error}`) ? "its storage is full" : BLOCKED;
     }
@@ -65,9 +93,8 @@ export function change(edit) {
 /** Forgets all the work, even in a record that cannot be read. The switches stay. */
 export function clear() {
   const { switches } = read();
-  unstored = [];
   try {
-    localStorage.removeItem(KEY);
+    if (!stored()) localStorage.removeItem(KEY);
   } catch {
     // Blocked storage holds nothing to forget, and the change below reports it.
   }
@@ -81,6 +108,7 @@ export function watch(show) {
 }
 
 function refresh() {
+  if (missing().length) write(read());
   for (const show of watchers) show();
 }
 window.addEventListener("storage", ({ key }) => (key === KEY || key === null) && refresh());
