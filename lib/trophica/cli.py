@@ -18,6 +18,7 @@ COMMANDS = [
     "verify",
     "build",
     "notebooks",
+    "homework",
     "sweep",
     "fit",
     "trials",

@@ -30,27 +30,43 @@ def check_folder(folder: Path) -> None:
         raise ValueError(f"{folder} is a file, not a folder.")
 
 
-def write_unless_changed(folder: Path, files: Mapping[str, bytes]) -> list[str]:
-    """Write the files into `folder`, except those that the user has changed, which are returned."""
+def _written(folder: Path) -> dict[str, str]:
     check_folder(folder)
     try:
-        written = dict(json.loads((folder / _MANIFEST).read_bytes()))
+        return dict(json.loads((folder / _MANIFEST).read_bytes()))
     except (FileNotFoundError, ValueError, TypeError):
-        written = {}
-    kept = []
-    for name, content in files.items():
-        path = folder / name
-        if path.exists() and _digest(path.read_bytes()) not in (
-            written.get(name),
-            _digest(content),
-        ):
-            kept.append(name)
-        else:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
-            written[name] = _digest(content)
+        return {}
+
+
+def _changed(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    written = _written(folder)
+    return [
+        name
+        for name, content in files.items()
+        if (folder / name).exists()
+        and _digest((folder / name).read_bytes()) not in (written.get(name), _digest(content))
+    ]
+
+
+def write_unless_changed(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Write the files into `folder`, except those that the user has changed, which are returned."""
+    written, kept = _written(folder), _changed(folder, files)
+    for name in (name for name in files if name not in kept):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(files[name])
+        written[name] = _digest(files[name])
     (folder / _MANIFEST).write_text(json.dumps(written, indent=1), encoding="utf-8")
     return kept
+
+
+def write_all_unless_changed(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write files that belong together: all of them, or none if the user has changed one."""
+    if changed := _changed(folder, files):
+        raise ValueError(
+            f"nothing was written, because {folder} holds your own {', '.join(changed)}. "
+            "Move that away, or name another folder."
+        )
+    write_unless_changed(folder, files)
 
 
 def _signed(drawing: bytes) -> bytes:
