@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: book test quick lint notebooks pdf lab clean
 
 book: .venv/requirements.done
-	$(BIN)/trophica build
+	$(BIN)/trophica build $(OPTIONS)
 
 test: lint
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-cell-timeout 900 -n 2 --dist loadgroup --no-loadscope-reorder \

@@ -46,6 +46,7 @@ parts:
       - file: chapters/your_model
       - file: chapters/your_gradient
       - file: chapters/instructors
+      - file: chapters/make_it_yours
   - caption: Methods
     chapters:
       - file: chapters/regression

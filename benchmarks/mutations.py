@@ -51,7 +51,8 @@ def _costs(paper: str) -> list[float]:
 
 
 def _departure(paper: str, group: Iterable[Any]) -> str | None:
-    recorded = importlib.import_module("trophica.claims.replication").on_record(paper)
+    origin = importlib.import_module("trophica.claims").origin_of(paper)
+    recorded = importlib.import_module("trophica.claims.replication").on_record(origin)
     return next((c.id for c in group if c.verdict != recorded.get(f"{paper}.{c.id}")), None)
 
 

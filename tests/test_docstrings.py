@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -32,3 +33,11 @@ def test_the_examples_run(name, grazing, tmp_path, monkeypatch):
             runner.run(test, out=report.append)
     plt.close("all")
     assert runner.tries and not runner.failures, "".join(report)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_lists_its_parameters_and_has_an_example(name):
+    heads = re.findall(r"^- (`.+?):", inspect.getdoc(PUBLIC[name]), re.MULTILINE)
+    listed = set(re.findall(r"\w+", " ".join(heads)))
+    assert set(inspect.signature(PUBLIC[name]).parameters) - listed == set()
+    assert examples(name)

@@ -88,7 +88,7 @@ def test_nothing_here_imports_a_reserved_path():
 
 
 def test_the_released_sandbox_finds_its_models_whatever_became_of_the_pages(monkeypatch, tmp_path):
-    monkeypatch.setattr("trophica.book.page_models.ROOT", tmp_path)
+    monkeypatch.setattr("trophica.book.page_models.book_root", lambda: tmp_path)
     asked = listed("released_models.txt")
     names = {"before": pd.Series({"C": 0.5}), "effort": [0.0, 0.0, 0.0]}
     assert len(asked) > 30

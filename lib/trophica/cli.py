@@ -19,6 +19,7 @@ COMMANDS = [
     "build",
     "notebooks",
     "homework",
+    "new",
     "sweep",
     "fit",
     "trials",

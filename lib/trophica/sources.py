@@ -18,13 +18,25 @@ DATA = ROOT / "data"
 
 # Set while the site is built, when figures and questions write HTML in place of widgets.
 BUILD_VARIABLE = "TROPHICA_BUILD"
+# Set while a site with no worked solutions is built.
+NO_SOLUTIONS_VARIABLE = "TROPHICA_NO_SOLUTIONS"
 # A folder in which the processes of one build, or of one run of the tests, share costly results.
 CACHE_VARIABLE = "TROPHICA_CACHE"
 
 
-def page_names(root: Path = ROOT) -> list[str]:
+def book_root() -> Path:
+    """The copy of the book that we are working in, or else the one that came with the package."""
+    for folder in (Path.cwd(), Path.cwd().parent):  # A page's code runs in chapters/.
+        config = folder / "_config.yml"
+        if config.is_file() and b"trophica.book" in config.read_bytes():
+            return folder
+    return ROOT
+
+
+def page_names(root: Path | None = None) -> list[str]:
     """The book's pages, in the order of its contents."""
-    return re.findall(r"chapters/(\w+)", (root / "_toc.yml").read_text(encoding="utf-8"))
+    contents = ((root or book_root()) / "_toc.yml").read_text(encoding="utf-8-sig")
+    return re.findall(r"chapters/([\w-]+)", re.sub(r"(?m)(^|\s)#.*", "", contents))
 
 
 def on_site() -> bool:

@@ -7,11 +7,11 @@ import shutil
 
 import pytest
 
-from trophica.claims import PAPERS, Claim, claims_of, replication_of
+from trophica.claims import PAPERS, Claim, claims_of, origin_of, replication_of
 from trophica.claims import claim as claim_module
 from trophica.claims.claim import agrees
 from trophica.claims.finding import named
-from trophica.claims.replication import on_record
+from trophica.claims.replication import on_record, replicate
 from trophica.cli import main
 from trophica.display import verdict_report
 from trophica.notation import plain, spelled
@@ -122,7 +122,7 @@ def test_numbers_are_json_numbers(capsys):
 @pytest.fixture
 def recomputed(monkeypatch):
     """Makes `verify` compute afresh, and keeps what it finds out of the process's caches."""
-    monkeypatch.setattr("trophica.commands.verify.replication_of", replication_of.__wrapped__)
+    monkeypatch.setattr("trophica.claims._once", replicate)
     settled.cache_clear()
     yield
     settled.cache_clear()
@@ -164,7 +164,7 @@ def test_a_claim_that_cannot_be_computed_is_named_and_the_others_run(
     assert output.err.count("herendeen.") == 1
     assert "herendeen.eq7: ZeroDivisionError: on purpose" in output.err
     verdicts = {claim["id"]: claim["verdict"] for claim in json.loads(output.out)}
-    assert verdicts == on_record("herendeen") | {"herendeen.eq7": "failed"}
+    assert verdicts == on_record(origin_of("herendeen")) | {"herendeen.eq7": "failed"}
 
 
 def test_an_unknown_paper_is_one_clear_message(capsys):

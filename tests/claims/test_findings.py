@@ -8,10 +8,10 @@ import types
 import pytest
 
 from trophica import SolverError
-from trophica.claims import PAPERS, Claim, claims_of, replication_of
-from trophica.claims import claim as claim_module
+from trophica.claims import PAPERS, Claim, claims_of
 from trophica.claims.claim import in_section
 from trophica.claims.finding import Conclusion, Finding
+from trophica.claims.replication import replicate
 from trophica.cli import main
 from trophica.display import verdict_report
 from trophica.notation import plain, spell_out, spelled
@@ -45,10 +45,8 @@ def smith(monkeypatch, tmp_path):
     (tmp_path / "smith").mkdir()
     rows = [f"smith.{claim.id},{claim.verdict}" for claim in made(*OUTCOMES)]
     (tmp_path / "smith" / "verdicts.csv").write_text("\n".join(["id,verdict", *rows]))
-    monkeypatch.setattr(claim_module, "DATA", tmp_path)
-    fresh = replication_of.__wrapped__
-    for place in ("claims", "commands.verify", "display.verdicts"):
-        monkeypatch.setattr(f"trophica.{place}.replication_of", fresh)
+    monkeypatch.setattr("trophica.claims.DATA", tmp_path)
+    monkeypatch.setattr("trophica.claims._once", replicate)
     return module
 
 

@@ -20,7 +20,7 @@ def mutations(*arguments):
 @pytest.mark.slow
 def test_every_definition_and_table_that_the_run_names_exists():
     counts = [int(line.split()[1]) for line in mutations("--list") if "possible changes" in line]
-    assert len(counts) == 5 and min(counts) >= 20
+    assert len(counts) >= 5 and min(counts) >= 20
 
 
 @pytest.mark.slow

@@ -105,6 +105,7 @@ def test_a_notebook_installs_trophica_when_the_repository_is_known(monkeypatch):
 def test_a_notebook_that_has_lost_its_values_is_named(tmp_path):
     shutil.copy(ROOT / "_toc.yml", tmp_path)
     (tmp_path / "chapters").mkdir()
+    shutil.copy(ROOT / "chapters" / "brown.md", tmp_path / "chapters")
     saved = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("{eval}`n`")])
     nbformat.write(saved, tmp_path / "chapters" / "brown.ipynb")
     with pytest.raises(ValueError, match="make notebooks PAGES=brown"):

@@ -76,14 +76,16 @@ def test_every_figure_outside_a_solution_has_a_numbered_title(page):
     assert untitled == []
 
 
-@pytest.mark.parametrize("page", [page.stem for page in executable_pages()])
+@pytest.mark.parametrize(
+    "page", [p.stem for p in executable_pages() if "@model\n" in text_of(p.stem)]
+)
 def test_the_sandbox_offers_every_model_that_a_page_writes_out(page):
     cells = read_source(ROOT / "chapters" / f"{page}.md").cells
     finished = [cell.source for cell in cells if "starter" not in cell.metadata.get("tags", [])]
     written = re.findall(r"^@model\ndef (\w+)", "\n".join(finished), re.MULTILINE)
     assert {
         name for name in written if f'written("{page}", "{name}"' not in text_of("sandbox")
-    } == set()
+    } == set(), "Add these to chapters/sandbox.md"
 
 
 def test_figures_are_renumbered_and_their_pointers_follow():

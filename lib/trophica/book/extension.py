@@ -8,7 +8,7 @@ from myst_nb.sphinx_ import NbMetadataCollector
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from trophica.book import assets, launch, lookup, maths, weight
+from trophica.book import assets, edition, launch, lookup, maths, solutions, weight
 from trophica.course.notebooks.repository import repository
 from trophica.sources import BUILD_VARIABLE
 
@@ -20,6 +20,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _report_progress)
     app.connect("html-page-context", launch.add_links)
     app.connect("build-finished", _unmark_the_build)
+    edition.register(app)
+    solutions.register(app)
     maths.register(app)
     weight.register(app)
     assets.register(app)

@@ -22,7 +22,7 @@ def book_kernels() -> Iterator[None]:
         manager.transport_encryption = "auto"
         return manager
 
-    encrypting = mock.patch.object(NotebookClient, create.__name__, encrypted)
+    encrypting = mock.patch.object(NotebookClient, "create_kernel_manager", encrypted)
     with sharing_results(), encrypting, warnings.catch_warnings():
         # On Windows pyzmq says that it needs a thread to use the default event loop. It works.
         warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)

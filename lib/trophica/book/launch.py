@@ -6,7 +6,8 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from trophica.course.notebooks.classroom import class_notebooks, notebook_names
+from trophica.book.refresh import current
+from trophica.course.notebooks.classroom import class_notebooks, has_code, notebook_names
 
 # Colab opens only notebooks that are on GitHub, so the site's workflow puts them on this branch.
 _BRANCH = "notebooks"
@@ -16,9 +17,10 @@ _FOLDER = "class"
 
 def links(page: str, root: Path, url: str | None) -> dict[str, str]:
     """Where to run the page, by the words of each link. `url` is the book's repository."""
-    if not (root / "chapters" / f"{page}.ipynb").exists():
+    if not (
+        has_code(root / "chapters" / f"{page}.md") and (name := notebook_names(root).get(page))
+    ):
         return {}
-    name = notebook_names(root)[page]
     found = {"Download the notebook": f"../notebooks/{name}"}
     if url:
         project = url.removeprefix("https://github.com/")
@@ -43,7 +45,7 @@ def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     folder = Path(app.outdir, "notebooks")
-    files = class_notebooks(solutions=False, root=Path(app.srcdir))
+    files = class_notebooks(solutions=False, root=Path(app.srcdir), read=current)
     folder.mkdir(exist_ok=True)
     for name, content in files.items():
         (folder / name).write_bytes(content)

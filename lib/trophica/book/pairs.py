@@ -14,6 +14,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from trophica.book.numbering import numbered
+from trophica.course.notebooks.classroom import has_code
 from trophica.course.notebooks.markup import CODE_FOLDED_BY, FOLDED, KERNEL, SOLUTION
 from trophica.sources import ROOT
 
@@ -34,12 +35,16 @@ _HEADER = {
 def executable_pages() -> list[Path]:
     """The MyST sources that have code cells."""
     pages = sorted(ROOT.glob("chapters/*.md"))
-    return [page for page in pages if "{code-cell}" in page.read_text(encoding="utf-8")]
+    return [page for page in pages if has_code(page)]
 
 
 def read_source(page: Path) -> NotebookNode:
-    """The page as a notebook, its figures numbered, and its drawing code and solutions folded."""
-    notebook = jupytext.reads(numbered(page.read_text(encoding="utf-8")), "md:myst")
+    return read_text(page.read_text(encoding="utf-8"))
+
+
+def read_text(source: str) -> NotebookNode:
+    """A page as a notebook, its figures numbered, and its drawing code and solutions folded."""
+    notebook = jupytext.reads(numbered(source), "md:myst")
     notebook.metadata.update(_HEADER)
     notebook.cells = list(_folded(notebook.cells))
     return notebook

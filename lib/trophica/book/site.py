@@ -1,10 +1,12 @@
 """Build the site with Jupyter Book, executing every page."""
 
 import json
+import os
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from jupyter_book.sphinx import build_sphinx
 
@@ -12,7 +14,7 @@ from trophica.book.kernels import book_kernels
 from trophica.core.errors import unknown_name
 from trophica.files import write_unless_changed
 from trophica.machine import cores
-from trophica.sources import ROOT
+from trophica.sources import NO_SOLUTIONS_VARIABLE, ROOT, page_names
 
 _SOURCES = ("_config.yml", "_toc.yml", "references.bib", "_static/*", "chapters/*", "data/*/*")
 
@@ -27,7 +29,7 @@ def unpack(folder: Path) -> None:
         print(f"Keeping your own version of {folder / name}")
 
 
-def build(folder: Path, only: Sequence[str] = ()) -> Path | None:
+def build(folder: Path, only: Sequence[str] = (), solutions: bool = True) -> Path | None:
     """Build the book in `folder`, with warnings as errors. Returns the site's folder, or None."""
     folder = folder.resolve()
     if not (folder / "_toc.yml").is_file():
@@ -35,7 +37,7 @@ def build(folder: Path, only: Sequence[str] = ()) -> Path | None:
             f"{folder} holds no book. Run this in a checkout, or name a folder to write one into."
         )
     pages = [path.stem for path in sorted(folder.glob("chapters/*.md"))]
-    for page in only:
+    for page in [*only, *page_names(folder)]:
         if page not in pages:
             raise unknown_name(page, pages, "page")
     output = folder / "_build" / (only[0] if only else "")
@@ -52,8 +54,11 @@ def build(folder: Path, only: Sequence[str] = ()) -> Path | None:
         settings["external_toc_path"] = (output / "toc.yml").as_posix()
         # Links to the pages that are left out cannot resolve.
         settings["suppress_warnings"] = ["myst.xref_missing", "myst.domains", "ref", "bibtex"]
-    print(f"Building {len(only or pages)} of the book's {len(pages)} pages.", flush=True)
-    with book_kernels():
+    print(
+        f"Building {len(only or page_names(folder))} of the book's {len(pages)} pages.", flush=True
+    )
+    withheld = {NO_SOLUTIONS_VARIABLE: "" if solutions else "1"}
+    with book_kernels(), mock.patch.dict(os.environ, withheld):
         status = build_sphinx(
             folder,
             site,

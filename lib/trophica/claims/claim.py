@@ -78,7 +78,7 @@ class Claim:
         id: str,
         source: str,
         statement: str,
-        printed: str,
+        printed: str | Printed,
         computed: float,
         *,
         tolerance: float | None = None,
@@ -119,11 +119,15 @@ class Failure:
     reason: str
 
     @classmethod
-    def of(cls, error: Exception) -> Failure:
-        frames = traceback.extract_tb(error.__traceback__)
-        frame = [f for f in frames if "papers" in Path(f.filename).parts][-1:] or frames[-1:]
-        place = "".join(f" ({Path(f.filename).name}, line {f.lineno})" for f in frame)
-        return cls(f"{type(error).__name__}: {error}{place}")
+    def of(cls, error: Exception, folder: Path | None = None) -> Failure:
+        """It names the last line that ran in the `folder`, or else in one of our papers."""
+        frames = [(Path(f.filename), f.lineno) for f in traceback.extract_tb(error.__traceback__)]
+        if isinstance(error, SyntaxError) and error.filename:
+            frames.append((Path(error.filename), error.lineno))
+        own = [f for f in frames if (folder in f[0].parents if folder else "papers" in f[0].parts)]
+        place = "".join(f" ({path.name}, line {line})" for path, line in (own or frames)[-1:])
+        message = error.msg if isinstance(error, SyntaxError) else error
+        return cls(f"{type(error).__name__}: {message}{place}")
 
 
 class Printed(float):
@@ -183,7 +187,15 @@ def vanishes(gap: Any) -> bool:
 def says(
     id: str, source: str, statement: str, holds: Any, found: str = "", note: str = ""
 ) -> Claim:
-    """A statement in words. `found` describes what was computed, if yes or no is not enough."""
+    """A claim that a paper makes in words.
+
+    - `id`, `source`, `statement`, `note`: as for a `Claim`.
+    - `holds`: whether the computation bears it out.
+    - `found`: what was computed, if yes or no is not enough.
+
+    >>> says("calm", "Fig. 2", "The prey settle", equilibria(grazing).stable.iloc[-1]).verdict
+    'reproduced'
+    """
     computed = found or ("yes" if holds else "no")
     return Claim(id, source, statement, "yes", computed, bool(holds), note=note)
 

@@ -5,7 +5,8 @@ import fnmatch
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from trophica.claims.claim import Claim, Weight
+from trophica.claims.claim import WEIGHTS, Claim, Weight
+from trophica.core.errors import unknown_name
 
 Standing = Literal[
     "holds",
@@ -23,6 +24,11 @@ HEADINGS: dict[Weight, str] = {
 }
 
 
+def _check_listed(claims: Sequence[str]) -> None:
+    if isinstance(claims, str) or not claims:
+        raise ValueError(f"Give the claims as a list of their ids, not as {claims!r}.")
+
+
 def named(patterns: Sequence[str], claims: Iterable[Claim]) -> list[Claim]:
     """The claims whose id, without its paper, fits one of the patterns. `*` stands for any text."""
     return [
@@ -36,10 +42,16 @@ def named(patterns: Sequence[str], claims: Iterable[Claim]) -> list[Claim]:
 class Finding:
     """One cause, for which one or more claims are not reproduced.
 
-    `said` gives, in our words, enough of the authors' meaning for them to find and check the
-    passage. `found` gives the cause and what follows from it. Of the `claims` that it names, it
-    takes those that are not reproduced. `section` is the label of the part of the paper's pages
-    that shows the evidence, if that is not the section of those claims.
+    - `id`, `title`: a short name, and one line.
+    - `weight`: "conclusion" if it bears on one, "slip" if nothing rests on it, "our copy" if it may
+      be damage in the transcription, or "not given" if the paper lacks what is needed.
+    - `said`: in your words, enough of the authors' meaning for them to find and check the passage.
+    - `found`: the cause, and what follows from it.
+    - `claims`: ids, in which `*` stands for any text. It takes those that are not reproduced.
+    - `section`: the label of the part of the paper's pages that shows the evidence, if that is not
+      the section of those claims.
+
+    >>> slip = Finding("digit", "slip", "One digit", "It prints 1.72.", "It is 1.27.", ["peak"])
     """
 
     id: str
@@ -50,13 +62,27 @@ class Finding:
     claims: Sequence[str]
     section: str = ""
 
+    def __post_init__(self) -> None:
+        _check_listed(self.claims)
+        if self.weight not in WEIGHTS:
+            raise unknown_name(self.weight, WEIGHTS, "weight")
+
 
 @dataclasses.dataclass(frozen=True)
 class Conclusion:
-    """One of a paper's few conclusions, in the terms of its abstract, and the claims under it."""
+    """One of a paper's few conclusions, in the terms of its abstract, and the claims under it.
+
+    - `statement`: the conclusion.
+    - `claims`: the ids of those that it rests on, in which `*` stands for any text.
+
+    >>> first = Conclusion("Prey peak before their predators.", ["peak", "fig2-*"])
+    """
 
     statement: str
     claims: Sequence[str]
+
+    def __post_init__(self) -> None:
+        _check_listed(self.claims)
 
     def standing(self, claims: Iterable[Claim]) -> Standing:
         """What follows from the verdicts of the claims that it names. A slip counts as holding."""

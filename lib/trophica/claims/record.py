@@ -1,18 +1,15 @@
-"""The verdicts on record, in `data/PAPER/verdicts.csv`.
+"""The verdicts on record, which `trophica verify --record` rewrites."""
 
-`python -m trophica.claims.record PAPER ...` rewrites them, once you know why one changed.
-"""
-
+import csv
 import sys
 
-from trophica.claims import PAPERS, claims_of
+from trophica.claims import PAPERS, replication_of
 from trophica.claims.replication import Replication, on_record
-from trophica.sources import DATA
 
 
 def departures(replication: Replication) -> list[str]:
     """A line for each claim whose verdict is not the one on record, or that only one side has."""
-    recorded = on_record(replication.paper)
+    recorded = on_record(replication.origin)
     computed = {claim.id: claim.verdict for claim in replication.claims}
     return [
         f"{id}: computed {computed.get(id, 'nothing')}, on record {recorded.get(id, 'nothing')}"
@@ -21,11 +18,13 @@ def departures(replication: Replication) -> list[str]:
     ]
 
 
-def _rewrite(paper: str) -> None:
-    lines = ["id,verdict", *(f"{claim.id},{claim.verdict}" for claim in claims_of(paper)), ""]
-    (DATA / paper / "verdicts.csv").write_text("\n".join(lines), encoding="utf-8", newline="\n")
+def rewrite(replication: Replication) -> None:
+    """Put the verdicts on record as they now are."""
+    with replication.whole().origin.record.open("w", encoding="utf-8", newline="") as file:
+        rows = [("id", "verdict"), *((claim.id, claim.verdict) for claim in replication.claims)]
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PAPERS:
-        _rewrite(name)
+        rewrite(replication_of(name))

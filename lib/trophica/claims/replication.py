@@ -1,12 +1,18 @@
 """Gather a paper's claims, and give each shortfall to its finding."""
 
 import dataclasses
-import importlib
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Self
 
-from trophica.claims.claim import WEIGHTS, Claim, Failure, printed_table
+from trophica.claims.claim import VERDICTS, WEIGHTS, Claim, Failure
 from trophica.claims.finding import Conclusion, Finding, named
+from trophica.claims.origin import Origin
+from trophica.claims.tables import rows
+from trophica.core.errors import SolverError, unknown_name
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,6 +28,13 @@ class Replication:
     conclusions: tuple[Conclusion, ...]
     findings: tuple[Finding, ...]
     failures: Mapping[str, str]
+    origin: Origin
+
+    def whole(self) -> Self:
+        """This, unless a claim could not be computed."""
+        for id, reason in self.failures.items():
+            raise SolverError(f"The claim {id} could not be computed. {reason}")
+        return self
 
     def claims_in(self, finding: Finding) -> list[Claim]:
         return [claim for claim in self.claims if claim.finding == finding.id]
@@ -39,25 +52,47 @@ class Replication:
         return "not computed" if is_lost else conclusion.standing(self.claims)
 
 
-def on_record(paper: str) -> dict[str, str]:
-    """The verdict of each claim in `data/PAPER/verdicts.csv`. A new paper has none yet."""
-    try:
-        return printed_table(paper, "verdicts", "id")["verdict"].to_dict()
-    except FileNotFoundError:
-        return {}
+def on_record(origin: Origin) -> dict[str, str]:
+    """The verdict of each claim in its `verdicts.csv`. A new paper has none yet."""
+    recorded: dict[str, str] = {}
+    for place, (id, verdict) in (
+        rows(origin.record, "id", "verdict") if origin.record.exists() else ()
+    ):
+        if verdict not in VERDICTS:
+            raise ValueError(f"{place}: {unknown_name(verdict, VERDICTS, 'verdict')}")
+        recorded[id] = verdict
+    return recorded
 
 
-def replicate(paper: str) -> Replication:
-    """Run `claims()` of `trophica.papers.PAPER.claims`, and read its FINDINGS and CONCLUSIONS."""
-    module, results = None, list[Claim | Failure]()
+def _run(module: ModuleType, paper: str) -> Iterator[Claim | Failure]:
+    """The module's results. A slip in one is raised at the line that yielded it."""
+    results, seen = iter(module.claims() or ()), set()
+    for result in results:
+        if not isinstance(result, Claim | Failure):
+            fault = f"claims() must yield claims, such as Claim.number(...), and not {result!r}."
+        elif isinstance(result, Claim) and result.id in seen:
+            fault = f"Two claims have the id {result.id!r}."
+        elif isinstance(result, Claim):
+            seen.add(result.id)
+            yield dataclasses.replace(result, id=f"{paper}.{result.id}", paper=paper)
+            continue
+        else:
+            yield result
+            continue
+        if isinstance(results, Generator):
+            results.throw(ValueError(fault))
+        raise ValueError(fault)
+
+
+def replicate(origin: Origin) -> Replication:
+    """Run a paper's `claims()`, and read its FINDINGS and CONCLUSIONS."""
+    paper, module, results = origin.name, None, list[Claim | Failure]()
     try:
-        module = importlib.import_module(f"trophica.papers.{paper}.claims")
-        for result in module.claims():
-            if isinstance(result, Claim):
-                result = dataclasses.replace(result, id=f"{paper}.{result.id}", paper=paper)
-            results.append(result)
+        with origin.module() as module:
+            for result in _run(module, paper):
+                results.append(result)
     except Exception as error:
-        results.append(Failure.of(error))
+        results.append(Failure.of(error, origin.folder))
     findings = [
         dataclasses.replace(finding, id=f"{paper}.{finding.id}")
         for finding in sorted(
@@ -66,13 +101,34 @@ def replicate(paper: str) -> Replication:
     ]
     claims = tuple(_explained(r, findings) for r in results if isinstance(r, Claim))
     used = {claim.finding for claim in claims}
+    if origin.folder and len(claims) == len(results):
+        _check_names([*getattr(module, "CONCLUSIONS", ()), *findings], claims, origin.folder)
     return Replication(
         paper,
         claims,
         tuple(getattr(module, "CONCLUSIONS", ())),
         tuple(finding for finding in findings if finding.id in used),
-        dict(_failures(paper, results)),
+        dict(_failures(origin, results)),
+        origin,
     )
+
+
+def _check_names(
+    citing: Sequence[Conclusion | Finding], claims: Sequence[Claim], folder: Path
+) -> None:
+    """A mistyped id would quietly take a claim from under its conclusion."""
+    if not claims:
+        raise ValueError("claims() in claims.py yields no claim.")
+    for name in (name for each in citing for name in each.claims if not named([name], claims)):
+        quoted = re.compile(f"[\"']{re.escape(name)}[\"']")
+        places = (
+            f"{path.name}, line {number}: "
+            for path in sorted(folder.glob("*.py"))
+            for number, line in enumerate(path.read_text("utf-8").splitlines(), start=1)
+            if quoted.search(line)
+        )
+        ids = [claim.id.partition(".")[2] for claim in claims]
+        raise ValueError(f"{next(places, '')}{unknown_name(name, ids, 'claim')}")
 
 
 def _explained(claim: Claim, findings: Sequence[Finding]) -> Claim:
@@ -82,9 +138,9 @@ def _explained(claim: Claim, findings: Sequence[Finding]) -> Claim:
     return claim
 
 
-def _failures(paper: str, results: Sequence[Claim | Failure]) -> Iterator[tuple[str, str]]:
+def _failures(origin: Origin, results: Sequence[Claim | Failure]) -> Iterator[tuple[str, str]]:
     """A failed claim never gave its id, but the record lists it between its neighbours."""
-    recorded = list(on_record(paper))
+    recorded = list(on_record(origin))
     computed = {result.id for result in results if isinstance(result, Claim)}
     place = {id: i for i, id in enumerate(recorded)}
     reasons: dict[int, dict[str, None]] = {}
@@ -97,5 +153,5 @@ def _failures(paper: str, results: Sequence[Claim | Failure]) -> Iterator[tuple[
     for last, found in reasons.items():
         lost = list(itertools.takewhile(lambda id: id not in computed, recorded[last + 1 :]))
         # A claim that is not on record yet has no name to go by.
-        for id in lost or [f"{paper}.(claim {last + 2})"]:
+        for id in lost or [f"{origin.name}.(claim {last + 2})"]:
             yield id, "; or ".join(found)

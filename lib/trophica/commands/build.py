@@ -20,6 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PAGE",
         help="build just this page, such as herendeen, into _build/PAGE/html; may be repeated",
     )
+    parser.add_argument(
+        "--no-solutions",
+        action="store_true",
+        help="leave the worked solutions out of the site; the boxes still check answers",
+    )
 
 
 def require_book_extra() -> None:
@@ -33,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.folder:
         unpack(args.folder)
-    site = build(args.folder or Path.cwd(), args.only)
+    site = build(args.folder or Path.cwd(), args.only, not args.no_solutions)
     if site:
         print(f"The book is built. Open {site / 'index.html'}")
     return 0 if site else 1

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from trophica.core.checks import known, whole
 from trophica.files import check_folder, write_all_unless_changed
+from trophica.sources import page_names
 
 # More students than any one class has, so a larger number is a slip.
 _MOST_VARIANTS = 2000
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="OUT", help="where to write it")
     # With nargs="*", argparse would take no lesson that comes after an option.
     lessons = parser.add_argument(
-        "lessons", nargs="+", default=[], metavar="LESSON", help="such as brown; by default, all"
+        "lessons", nargs="+", default=[], metavar="LESSON", help="by default, all in your edition"
     )
     lessons.required = False
     parser.add_argument(
@@ -54,8 +55,12 @@ def run(args: argparse.Namespace) -> int:
     from trophica.course.homework.lessons import QUESTIONS
     from trophica.course.homework.variants import homework
 
-    chosen = known(args.lessons or QUESTIONS, QUESTIONS, "lesson")
+    chosen = known(args.lessons, QUESTIONS, "lesson") or page_names()
     lessons = [lesson for lesson in QUESTIONS if lesson in chosen]
+    if not lessons:
+        raise ValueError(
+            f"your contents hold none of the lessons. Name some: {', '.join(QUESTIONS)}."
+        )
     questions = sum(len(QUESTIONS[lesson]) for lesson in lessons)
     drawn = homework(args.secret, lessons, count)
     variants = list(tqdm(drawn, "Drawing", questions * count, unit=" problems", mininterval=1))

@@ -1,10 +1,12 @@
-"""Write the chapters as notebooks for a class."""
+"""Write the chapters as notebooks for a class: those of your own copy, if you are in one."""
 
 import argparse
+import importlib.util
 from pathlib import Path
 
-from trophica.course.notebooks.classroom import class_notebooks
+from trophica.course.notebooks.classroom import class_notebooks, stored_notebook
 from trophica.files import write_unless_changed
+from trophica.sources import book_root
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    notebooks = class_notebooks(solutions=not args.no_solutions)
+    read = stored_notebook
+    if importlib.util.find_spec("jupytext"):  # With the book extra, an edited page can be run.
+        from trophica.book.refresh import current
+
+        read = current
+    notebooks = class_notebooks(not args.no_solutions, book_root(), read)
     kept = write_unless_changed(args.folder, notebooks)
     print(f"Wrote {len(notebooks) - len(kept)} notebooks to {args.folder}.")
     if kept:

@@ -9,12 +9,11 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from trophica.claims import PAPERS, VERDICTS, Claim, replication_of
+from trophica.claims import PAPERS, VERDICTS, Claim, origin_of, replication_of
 from trophica.claims.claim import JSON_KEYS
 from trophica.claims.finding import HEADINGS
-from trophica.claims.record import departures
+from trophica.claims.record import departures, rewrite
 from trophica.claims.replication import Replication
-from trophica.core.errors import unknown_name
 from trophica.notation import plain, spelled
 
 # A line of text, and how far it is indented.
@@ -26,19 +25,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Exits with 1 if a verdict departs from the one on record or a claim cannot be computed, "
         "and 0 otherwise."
     )
-    parser.add_argument("papers", nargs="*", metavar="PAPER", help=f"any of: {', '.join(PAPERS)}")
+    parser.add_argument(
+        "papers",
+        nargs="*",
+        metavar="PAPER",
+        help=f"any of {', '.join(PAPERS)}; or a folder that `trophica new` began",
+    )
     parser.add_argument("--all", action="store_true", help="list every claim after the findings")
     parser.add_argument("--json", action="store_true", help="print every claim as an object")
+    parser.add_argument(
+        "--record", action="store_true", help="put the verdicts on record as they now are"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     papers = list(dict.fromkeys(args.papers or PAPERS))
     for paper in papers:
-        if paper not in PAPERS:
-            raise unknown_name(paper, PAPERS, "paper")
+        origin_of(paper)  # Refuses a wrong name before any is computed.
     results = []
     for paper in papers:
         results.append(replication_of(paper))
+        if args.record and not results[-1].failures:
+            rewrite(results[-1])
         if not args.json:
             _write(_report(results[-1], args.all))
     if args.json:
@@ -54,6 +62,8 @@ def run(args: argparse.Namespace) -> int:
         if lines:
             print(heading, *lines, sep="\n  ", file=sys.stderr)
     if any(troubles.values()):
+        if not any(result.failures for result in results):
+            print("If that is what you meant, run this again with --record.", file=sys.stderr)
         return 1
     if not args.json:
         print("Every verdict matches the record.")
@@ -81,7 +91,7 @@ def _write(lines: Iterator[_Line]) -> None:
 
 
 def _report(result: Replication, everything: bool) -> Iterator[_Line]:
-    title = PAPERS[result.paper]
+    title = result.origin.title
     yield from ((0, title), (0, "=" * len(title)))
     if result.conclusions:
         yield from ((0, ""), (0, "Conclusions"))

@@ -6,8 +6,9 @@ import html
 import itertools
 import re
 from collections.abc import Iterable, Sequence
+from os import PathLike
 
-from trophica.claims import claims_of, replication_of
+from trophica.claims import replication_of
 from trophica.claims.claim import VERDICTS, Claim
 from trophica.claims.finding import HEADINGS, Conclusion, Finding, named
 from trophica.claims.replication import Replication
@@ -28,12 +29,16 @@ def _badge(verdict: str, text: str) -> str:
     return f'<span class="verdict {verdict}">{text}</span>'
 
 
-def verdict_report(paper: str, *, everything: bool = True) -> Markup:
+def verdict_report(paper: str | PathLike[str], *, everything: bool = True) -> Markup:
     """How a paper's conclusions stand, and its findings in order of weight.
 
-    With `everything`, the table of all its claims follows, folded.
+    - `paper`: one of the `PAPERS`, or a folder that `trophica new` began.
+    - `everything`: whether the table of all its claims follows, folded.
+
+    >>> report = verdict_report("herendeen")
     """
-    claims, result = claims_of(paper), replication_of(paper)
+    result = replication_of(paper).whole()
+    claims = result.claims
     items = "".join(_conclusion(result, conclusion) for conclusion in result.conclusions)
     parts = [f'<ul class="conclusions">{items}</ul>']
     lines = [f"{result.standing(c)}: {plain(c.statement)}" for c in result.conclusions]
@@ -98,7 +103,13 @@ def _finding(result: Replication, finding: Finding) -> str:
 
 
 def verdict_count(claims: Sequence[Claim]) -> Markup:
-    """How many claims got each verdict."""
+    """How many claims got each verdict.
+
+    - `claims`: as `claims_of` gives them.
+
+    >>> verdict_count([says("calm", "Fig. 2", "The prey settle", True)])
+    1 claims checked: 1 reproduced
+    """
     counts = collections.Counter(claim.verdict for claim in claims)
     texts = {verdict: f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict]}
     badges = " · ".join(itertools.starmap(_badge, texts.items()))
@@ -109,7 +120,14 @@ def verdict_count(claims: Sequence[Claim]) -> Markup:
 
 
 def verdict_table(claims: Iterable[Claim], *, everything: bool = False) -> Markup:
-    """The claims that did not hold as printed, or else `everything`, folded."""
+    """A table of the claims that did not hold as printed.
+
+    - `claims`: as `claims_of` gives them.
+    - `everything`: list them all, folded.
+
+    >>> verdict_table([says("calm", "Fig. 2", "The prey settle", False)])
+    calm: differs
+    """
     shown = [claim for claim in claims if everything or claim.verdict != "reproduced"]
     if not shown:
         return Markup("<p>Every claim holds as printed.</p>", "Every claim holds as printed.")

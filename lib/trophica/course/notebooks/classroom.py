@@ -7,7 +7,7 @@ exercise ends in room for prose and a check, and whatever answers a prediction i
 import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -37,19 +37,46 @@ if not importlib.util.find_spec("trophica"):
     %pip install --quiet git+{}"""
 
 
+def has_code(page: Path) -> bool:
+    return page.is_file() and "{code-cell}" in page.read_text(encoding="utf-8")
+
+
+def stored_notebook(page: Path) -> dict[str, Any]:
+    """The notebook that is paired with a page."""
+    path = page.with_suffix(".ipynb")
+    if not path.exists():
+        raise ValueError(f'{page} has no stored notebook, and running it needs the "book" extra.')
+    notebook = json.loads(path.read_bytes())
+    for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "markdown"):
+        if missing := set(EVAL.findall(_text(cell))) - set(stored_values(cell)):
+            raise ValueError(
+                f"chapters/{path.name} stores no value for the prose's {min(missing)}. "
+                f"Store it with `make notebooks PAGES={page.stem}`."
+            )
+    return notebook
+
+
 def notebook_names(root: Path = ROOT) -> dict[str, str]:
     """The file name of each page's notebook. Those to work through are numbered in order."""
     pages = page_names(root)
-    paired = [page for page in pages if (root / "chapters" / f"{page}.ipynb").exists()]
+    paired = [page for page in pages if has_code(root / "chapters" / f"{page}.md")]
     lessons = [page for page in paired if page not in _FOR_READING]
     names = {page: f"{number:02}_{page}.ipynb" for number, page in enumerate(lessons, start=1)}
     return names | {page: f"{page}.ipynb" for page in _FOR_READING if page in pages}
 
 
-def class_notebooks(solutions: bool = True, root: Path = ROOT) -> dict[str, bytes]:
-    """The contents of each notebook by its file name."""
+def class_notebooks(
+    solutions: bool = True,
+    root: Path = ROOT,
+    read: Callable[[Path], dict[str, Any]] = stored_notebook,
+) -> dict[str, bytes]:
+    """The contents of each notebook by its file name. `read` gives a page with its outputs."""
     names = notebook_names(root)
-    notebooks = {name: _read(root, page) for page, name in names.items()}
+    sources = {name: root / "chapters" / f"{page}.md" for page, name in names.items()}
+    notebooks = {
+        name: read(page) if has_code(page) else {"cells": [_prose(page.read_text("utf-8"))]}
+        for name, page in sources.items()
+    }
     texts = {name: "\n".join(map(_text, nb["cells"])) for name, nb in notebooks.items()}
     homes = names | {label: name for name, text in texts.items() for label in LABEL.findall(text)}
     glossary = names.get("glossary", "")
@@ -66,20 +93,6 @@ def class_notebooks(solutions: bool = True, root: Path = ROOT) -> dict[str, byte
         notebook["cells"] = [cell | {"id": f"cell-{i}"} for i, cell in enumerate(cells)]
         notebook |= {"metadata": {"kernelspec": KERNEL}, "nbformat": 4, "nbformat_minor": 5}
     return {name: json.dumps(notebook, indent=1).encode() for name, notebook in notebooks.items()}
-
-
-def _read(root: Path, page: str) -> dict[str, Any]:
-    path = root / "chapters" / f"{page}.ipynb"
-    if not path.exists():  # A page with no code has no paired notebook.
-        return {"cells": [_prose(path.with_suffix(".md").read_text(encoding="utf-8"))]}
-    notebook = json.loads(path.read_bytes())
-    for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "markdown"):
-        if missing := set(EVAL.findall(_text(cell))) - set(stored_values(cell)):
-            raise ValueError(
-                f"chapters/{page}.ipynb stores no value for the prose's {min(missing)}. "
-                f"Store it with `make notebooks PAGES={page}`."
-            )
-    return notebook
 
 
 def _pieces(cells: list[Cell], page: Surroundings) -> Iterator[tuple[bool, list[Cell]]]:

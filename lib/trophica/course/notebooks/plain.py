@@ -62,7 +62,7 @@ def term_links(text: str, file: str) -> dict[str, str]:
 
     The definition is the link's title, which shows under the pointer even where `file` is missing.
     """
-    links = {}
+    links: dict[str, str] = {}
     for glossary in (found for found in _DIRECTIVE.finditer(text) if found["name"] == "glossary"):
         for entry in _ENTRY.finditer(glossary["body"]):
             terms = entry["terms"].splitlines()
