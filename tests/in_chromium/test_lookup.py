@@ -32,7 +32,7 @@ def search(page, site, query):
         ("Medoc", "your_gradient.html", "your_gradient.html"),
         ("fit_trials", "reference.html", "interference.html"),
         ("simulate", "reference.html", "reference.html"),
-        ("rheag", "rheagog", "arditi.html"),
+        ("rheag", "glossary.html#term-Rheagogy", "arditi.html"),
     ],
 )
 def test_a_word_is_found_in_any_of_its_forms(page, site, query, first, also):

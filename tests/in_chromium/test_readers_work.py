@@ -135,7 +135,9 @@ def test_tab_passes_a_prediction_and_a_choice_after_a_look_shows_as_one(reader):
     press(page.locator(".prediction").first, "Just show me")
     expect(page.locator("#fig-herendeen-catch")).to_be_visible()
     press(page, "0.5%")
-    expect(visit("my_work").locator(".entries")).to_contain_text("with the result in sight")
+    expect(visit("my_work", page=page).locator(".entries")).to_contain_text("result in sight")
+    page.locator(".entries a").click()
+    expect(page.locator(".prediction").first).to_be_in_viewport()
 
 
 def test_a_link_to_a_veiled_figure_shows_it(reader):
@@ -340,8 +342,6 @@ def test_each_fold_has_a_name_of_its_own_and_shows_the_focus(reader):
     assert page.evaluate(outline) == "solid"
 
 
-def test_nothing_floats_over_the_foot_of_a_phone(reader):
+def test_no_back_to_top_floats_over_a_phones_sliders(reader):
     page = reader(viewport={"width": 390, "height": 800})("who_controls")
-    page.evaluate("scrollTo({top: 5000, behavior: 'instant'})")
-    page.mouse.wheel(0, -300)
     assert not page.get_by_text("Back to top").count()

@@ -73,7 +73,7 @@
     const fromPage = sought.map((x) => Math.min(count(x, page), 1));
     if (!own.some(Boolean) || !own.every((points, i) => points || fromPage[i])) return 0;
     const together = asked.length > 1 && phrase([...title, ...text]).includes(phrase(asked));
-    const defines = passage.also && sought.every((x) => count(x, title) >= 1);
+    const defines = passage.also && sought.every((x) => count(x, title));
     const isTitle = phrase(title) === phrase(asked);
     const bonus = (together ? 3 : 0) + (isTitle ? 5 : 0) + (defines ? 10 : 0);
     return [...own, ...fromPage].reduce((sum, points) => sum + points, bonus);

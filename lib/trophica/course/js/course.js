@@ -56,10 +56,7 @@ function warnOfTrouble() {
 
 function wake() {
   root.classList.remove("waking");
-  all(".prediction").forEach((prediction, i) => {
-    prediction.id = `predict-${prediction.dataset.name?.replace(/\s/g, "-")}`;
-    wakePrediction(prediction, i + 1);
-  });
+  for (const [i, prediction] of all(".prediction").entries()) wakePrediction(prediction, i + 1);
   const [answerName, figureName] = [namer(), namer()];
   for (const answer of all(".answer[data-key]")) offerCheck(answer, answerName);
   for (const figure of all("figure.live, figure.explorer")) {

@@ -3,6 +3,7 @@
 import { html } from "../../browser/js/dom.js";
 import { chainQuery, fieldworkFragment } from "../mystery/fieldlink.js";
 import { journal } from "../mystery/tables.js";
+import { anchorOf } from "./prediction.js";
 
 /** @import { Entry } from "./format.js" */
 
@@ -18,11 +19,11 @@ const link = (entry, tail, words = entry.title) =>
   html("a", { href: `./${entry.page}.html${tail}` }, words);
 
 /** A link to the place on the page. A second thing under one label has a number after it. @param {Entry} entry */
-const place = (entry, prefix = "") => link(entry, `#${prefix}${entry.name.split(" ")[0]}`);
+const place = (entry) => link(entry, `#${entry.name.split(" ")[0]}`);
 
 /** @param {Entry<"prediction">} entry */
 function prediction(entry) {
-  const asked = place(entry, "predict-");
+  const asked = link(entry, `#${anchorOf(entry.name)}`);
   if (!entry.choice) return [asked, html("p", {}, "Looked at the result, and made no choice.")];
   const late = entry.seen ? " (chosen with the result in sight)" : "";
   return [asked, html("p", {}, `“${entry.choice}”: `, mark(entry.right), `${late}. ${entry.why}`)];

@@ -7,6 +7,9 @@ import { veil } from "./veil.js";
 
 /** @import { Fields } from "./format.js" */
 
+/** @param {string} name */
+export const anchorOf = (name) => `predict-${name.replace(/\s/g, "-")}`;
+
 /** @param {Fields["prediction"]} made @param {HTMLButtonElement[]} choices */
 function verdict({ choice, right, why }, choices) {
   const reply = html("p", {}, html("b", {}, right ? "Yes." : "No."));
@@ -26,6 +29,7 @@ export function wakePrediction(prediction, number) {
   const choices = [...prediction.querySelectorAll("button")];
   const reply = /** @type {HTMLElement} */ (prediction.querySelector(".reply"));
   prediction.querySelector("legend")?.replaceChildren(`Prediction ${number}`);
+  prediction.id = anchorOf(name);
   reply.tabIndex = -1;
 
   // A link lifts the veil for this visit only, so that following one leaves the record alone.
