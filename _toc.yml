@@ -44,6 +44,7 @@ parts:
       - file: chapters/my_work
       - file: chapters/sandbox
       - file: chapters/your_model
+      - file: chapters/recipes
       - file: chapters/your_gradient
       - file: chapters/instructors
       - file: chapters/make_it_yours

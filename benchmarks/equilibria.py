@@ -1,7 +1,8 @@
 """Time `equilibria` and `press` beside NumPy's linear solves: python benchmarks/equilibria.py
 
 Each row runs in a fresh process, so the time includes writing the model's code and nothing is
-cached. Times are CPU seconds. With --baseline PATH/lib, the small rows are run on that release too.
+cached. Times are CPU seconds. With --baseline PATH/lib, the small rows are run on that release too,
+and must give the same equilibria.
 """
 
 import argparse
@@ -25,7 +26,7 @@ ROWS = [
     ("saturating", "all", 5),
     *(("saturating", "interior", n) for n in (10, 30)),
 ]
-BASELINE_ROWS = [("linear", "all", 8), ("linear", "interior", 30)]
+BASELINE_ROWS = [("linear", "all", 8), ("linear", "interior", 30), ("saturating", "all", 5)]
 
 
 def competitors(n: int, kind: str) -> tuple[Model, np.ndarray, np.ndarray]:
@@ -52,11 +53,12 @@ def linear_solves(r: np.ndarray, A: np.ndarray) -> int:
     return 1 + sum((np.linalg.solve(A[np.ix_(s, s)], r[list(s)]) > 0).all() for s in sets)
 
 
-def measure(kind: str, which: str, n: int) -> dict[str, float]:
+def measure(kind: str, which: str, n: int) -> dict:
     m, r, A = competitors(n, kind)
     began = time.process_time()
     table = equilibria(m, boundary=which == "all")
     result = {"found": len(table), "equilibria": time.process_time() - began}
+    result["rows"] = table.to_numpy(dtype=float).tolist()
     result["peak"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
     if kind == "linear" and which == "all":
         began = time.process_time()
@@ -71,7 +73,7 @@ def measure(kind: str, which: str, n: int) -> dict[str, float]:
     return result
 
 
-def in_fresh_process(row: tuple[str, str, int], lib: str | None = None) -> dict[str, float]:
+def in_fresh_process(row: tuple[str, str, int], lib: str | None = None) -> dict:
     env = os.environ | ({"PYTHONPATH": lib} if lib else {})
     command = [sys.executable, __file__, "--one", *map(str, row)]
     return json.loads(subprocess.run(command, env=env, stdout=subprocess.PIPE, check=True).stdout)
@@ -93,7 +95,9 @@ def main() -> None:
         if "numpy" in now:
             beside.append(f"{now['equilibria'] / now['numpy']:.0f} times NumPy")
         if args.baseline and row in BASELINE_ROWS:
-            beside.append(f"baseline {in_fresh_process(row, args.baseline)['equilibria']:.1f} s")
+            before = in_fresh_process(row, args.baseline)
+            np.testing.assert_allclose(now["rows"], before["rows"], rtol=1e-9)
+            beside.append(f"baseline {before['equilibria']:.1f} s")
         pressed = f"{now['press']:.2f} s" if "press" in now else ""
         cells = [*row, now["found"], f"{now['equilibria']:.2f} s", pressed, f"{now['peak']:.0f} MB"]
         print(f"| {' | '.join(map(str, cells))} | {'; '.join(beside)} |", flush=True)

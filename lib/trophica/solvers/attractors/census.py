@@ -37,7 +37,7 @@ _LONG_RECORD = 8_000
 
 # A population is dying out if it stays below this share of its size, and its peak has fallen by
 # this much in z from the first half of a stretch to the second.
-_RARE, _FALLEN = 1e-5, 0.3
+_RARE, _FALLEN = 1e-3, 0.3
 # Such populations are made this much rarer in z while a cycle is sought, and so have no effect.
 _RARER = 40.0
 # A run that moves less than this in z is near its rest. Only a stable equilibrium is taken on trust
