@@ -7,8 +7,8 @@ it walks along any curve. Each public function gives it a curve, and names the e
     branch     equilibrium_curve   branch_events, hopf
     cycles     cycle_curve         cycle_events        (cycle_starts, collocation)
     locus      bifurcation_curve   locus
-    diagram    joins them up: switching finds further branches, cycle_search their cycles, and
-               self_check what both have missed
+    diagram    joins them up: branch_search and switching find the branches, cycle_search their
+               cycles, and self_check what both have missed
 
 `field`, `span` and `scales` present the model to all of them.
 """
