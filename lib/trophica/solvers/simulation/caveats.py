@@ -1,6 +1,8 @@
 """Notes on a run whose table is not what it seems, though every step met its tolerance."""
 
 import contextlib
+import math
+import operator
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from trophica.core import Array, Model
 from trophica.core.boundary import sizes
 from trophica.core.errors import SolverError
 from trophica.solvers.equilibria.totals import sum_in_words
+from trophica.solvers.simulation.equations import UNDEFINED
 from trophica.solvers.simulation.run import Run
 from trophica.solvers.tolerances import BALANCE
 
@@ -79,9 +82,10 @@ def drift(run: Run, start: Array) -> list[str]:
     Shares that begin with a sum of 1 keep that sum. But if other sums move away from 1, rounding
     error grows until the run is somewhere else altogether.
     """
-    m, record, size = run.m, run.record, sizes(start)
-    if not len(normals := invariant_plane(m, start, run.start)):
+    m, record = run.m, run.record
+    if _plainly_free(run, start) or not len(normals := invariant_plane(m, start, run.start)):
         return []
+    size = sizes(start)
     # A change or an extinction may leave the plane by right.
     early = record.grid < min([*run.changed_at, *record.extinct.values(), np.inf])
     times, rows = record.grid[early], record.rows[early]
@@ -104,6 +108,26 @@ def drift(run: Run, start: Array) -> list[str]:
         f"{repelling_sum(m, start, away)} Rounding error grew, and the rows from about "
         f"t = {times[first]:.3g} on are wrong."
     ]
+
+
+def _plainly_free(run: Run, start: Array) -> bool:
+    """A quick test that spares most runs the search for a plane, which slows a short one.
+
+    Euler's steps would keep to any such plane, so there is none if n of them span all n states.
+    """
+    flow, x, steps = run.flow, start.tolist(), []
+    if flow.m is not run.m or flow.equations.jumps:
+        return False
+    size = [abs(value) or max(map(abs, x)) for value in x]
+    try:
+        for _ in size:
+            rates = flow.equations.on_floats(run.start, [], flow.p, *x)
+            rates = list(map(operator.truediv, rates, size))
+            steps.append([rate / (3 * math.hypot(*rates)) for rate in rates])
+            x = [value + step * unit for value, step, unit in zip(x, steps[-1], size, strict=True)]
+    except UNDEFINED:
+        return False
+    return bool(abs(np.linalg.det(steps)) > _NO_DIRECTION)
 
 
 def repelling_sum(m: Model, start: Array, normal: Array) -> str:
