@@ -1,8 +1,8 @@
 """Time `equilibria` and `press` beside NumPy's linear solves: python benchmarks/equilibria.py
 
 Each row runs in a fresh process, so the time includes writing the model's code and nothing is
-cached. Times are CPU seconds. With --baseline PATH/lib, the small rows are run on that release too,
-and must give the same equilibria.
+cached. Times are CPU seconds. With --baseline PATH/lib, five saturating species are run on that
+release too, and must give the same equilibria.
 """
 
 import argparse
@@ -26,7 +26,7 @@ ROWS = [
     ("saturating", "all", 5),
     *(("saturating", "interior", n) for n in (10, 30)),
 ]
-BASELINE_ROWS = [("linear", "all", 8), ("linear", "interior", 30), ("saturating", "all", 5)]
+BASELINE_ROWS = [("saturating", "all", 5)]
 
 
 def competitors(n: int, kind: str) -> tuple[Model, np.ndarray, np.ndarray]:

@@ -31,14 +31,14 @@ def is_irregular(flow: Trajectory, times: Array, z: Array, live: Mask) -> bool:
     is_peak = (y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])
     if is_peak.sum(axis=0).max() < _FEWEST_PEAKS:
         return False
-    # A run that all but repeats itself is beside a cycle, even if shooting could not close it.
-    laps = returns(times, z[:, live])
-    if any(gap < _REPEATS and period * _FEWEST_LAPS < times[-1] for period, gap, _ in laps):
-        return False
     first, second = np.array_split(y, 2)
     drift = np.abs([first.max(0) - second.max(0), first.min(0) - second.min(0)]).max()
     if drift > _CHAOS_STEADY:
         return False
     twin = flow.path(z[0] + _HAIR * np.cos(np.arange(len(live))) * live, times)
-    parted = (np.abs(twin - z)[:, live] / swings(z[:, live])).max() > _PARTED
-    return bool(parted or drift < _TORUS_STEADY)
+    if (np.abs(twin - z)[:, live] / swings(z[:, live])).max() > _PARTED:
+        return True
+    # A run that all but repeats itself is beside a cycle, even if shooting could not close it.
+    laps = returns(times, z[:, live])
+    repeats = any(gap < _REPEATS and period * _FEWEST_LAPS < times[-1] for period, gap, _ in laps)
+    return bool(drift < _TORUS_STEADY and not repeats)
