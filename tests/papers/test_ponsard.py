@@ -6,7 +6,7 @@ from scipy.optimize import least_squares
 
 from trophica import equilibria, errors_in_variables
 from trophica.papers import ponsard
-from trophica.papers.ponsard.alternatives import ALTERNATIVES, power_law, two_levels
+from trophica.papers.ponsard.alternatives import ALTERNATIVES, power_law, sigmoid_rests, two_levels
 from trophica.papers.ponsard.lakes import summarise_lakes
 from trophica.papers.ponsard.models import implied_abundances
 from trophica.papers.ponsard.study import litterfall, stored_study, trial
@@ -172,3 +172,11 @@ def test_the_printed_constants_of_a_are_those_of_an_attack_rate_that_falls_with_
     at = coexistence(chain.replace(a=a * gamma**-n, L=1))
     assert (e / mu) ** (m - 1) * gamma ** (m + n) / a == pytest.approx(at.D)
     assert (a * (mu / e) ** (-n - 1) * at.D) ** (1 / (m + n)) == pytest.approx(at.P)
+
+
+def test_a_sigmoid_link_lets_two_neighbours_rise_without_interference():
+    rests = sigmoid_rests()
+    L = rests.index.to_numpy(dtype=float)
+    np.testing.assert_allclose(rests.D, np.sqrt(L * (8 - L)), rtol=1e-6)
+    np.testing.assert_allclose(rests.P, np.sqrt(L / (8 - L)), rtol=1e-6)
+    assert len(rests) == 4 and rests.stable.all()

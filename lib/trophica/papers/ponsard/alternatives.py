@@ -1,13 +1,15 @@
 """Ponsard et al.'s Table 2 and Appendix C: other ways to make detritivores rise steeply.
 
-Every response here is the linear Hassell–Varley one, aD/Pᵐ. The parameter values are ours.
+Their chains have the linear Hassell–Varley response, aD/Pᵐ. The parameter values are ours.
 """
 
+import pandas as pd
 import sympy
 from sympy import Expr
 
 from trophica.core import Model, model
 from trophica.papers.ponsard.models import Rates
+from trophica.solvers.equilibria.equilibria import equilibria
 
 
 @model
@@ -114,3 +116,13 @@ def _product(logarithm: Expr) -> Expr:
 def _coefficient(linear: Expr, term: Expr) -> Expr:
     stand_in = sympy.Dummy()
     return linear.xreplace({term: stand_in}).diff(stand_in)
+
+
+def sigmoid_rests() -> pd.DataFrame:
+    """The equilibria along L of a prey-dependent chain of four levels, with one sigmoid link."""
+    D, P, Q, R, L = sympy.symbols("D P Q R L")
+    g = 4 * P**2 / (1 + P**2)
+    rates = {"D": L - D * P, "P": D * P / 2 - g * Q, "Q": g * Q / 2 - Q * R, "R": (Q - 1) * R / 2}
+    chain = Model.from_rates(rates, {"L": 1.0})
+    rests = {x: equilibria(chain.replace(L=x), boundary=False) for x in (0.5, 1, 2, 3)}
+    return pd.concat(rests, names=["L"]).droplevel(1)

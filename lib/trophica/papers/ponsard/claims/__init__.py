@@ -26,6 +26,6 @@ def claims() -> Iterator[Claim | Failure]:
         alternatives.appendix_c(),
         alternatives.equation13(),
         alternatives.discussion(),
-        alternatives.any_length(),
         alternatives.explanations(),
     )
+    yield from in_section("ponsard-longer", alternatives.any_length(), alternatives.sigmoid_link())

@@ -1,7 +1,8 @@
 """Table 2, Appendix C and the Discussion, against power laws derived from the equations."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,13 @@ from sympy import Expr
 from trophica.claims.claim import Claim, printed_table, vanishes
 from trophica.core import Model
 from trophica.fitting.eiv import errors_in_variables
-from trophica.papers.ponsard.alternatives import ALTERNATIVES, power_law, refuge, two_levels
+from trophica.papers.ponsard.alternatives import (
+    ALTERNATIVES,
+    power_law,
+    refuge,
+    sigmoid_rests,
+    two_levels,
+)
 from trophica.papers.ponsard.claims.theory import positive, typeset
 from trophica.papers.ponsard.models import power_laws, printed_exponents
 from trophica.solvers.equilibria.equilibria import equilibria
@@ -159,14 +166,15 @@ def equation13() -> Iterator[Claim]:
     )
 
 
-def _prey_dependent_slopes(levels: int) -> list[Expr]:
-    """How each level of a chain with linear prey-dependent links changes with litterfall."""
-    x = sympy.symbols(f"x:{levels}")
-    a, e, mu, L = sympy.symbols("a e mu L", positive=True)
-    above = [*(a * each for each in x[1:]), mu]
-    balances = [L - x[0] * above[0], *(e * a * x[i - 1] - above[i] for i in range(1, levels))]
-    (at,) = sympy.solve(balances, x, dict=True)
-    return [sympy.sign(at[each].diff(L)) for each in x]
+def _prey_dependent_slopes(elasticities: Sequence[Expr]) -> list[Expr]:
+    """d log(level)/d log L in a prey-dependent chain, given d log g/d log(prey) at each link.
+
+    At rest every flow, g(prey) × consumers, is in proportion to L, and so are the top's deaths.
+    """
+    slopes = [sympy.Integer(1)]
+    for elasticity in reversed(elasticities):
+        slopes.insert(0, sympy.expand((1 - slopes[0]) / elasticity))
+    return slopes
 
 
 def discussion() -> Iterator[Claim]:
@@ -212,10 +220,38 @@ def discussion() -> Iterator[Claim]:
 
 
 def any_length() -> Iterator[Claim]:
-    slopes = {levels: _prey_dependent_slopes(levels) for levels in (2, 3, 4, 5)}
-    pairs = sum(x == y == 1 for s in slopes.values() for x, y in zip(s, s[1:], strict=False))
-    statement = "Adjacent levels that both rise with L, in prey-dependent chains of 2 to 5 levels"
-    yield Claim.number("never-adjacent", "Discussion", statement, "0", pairs)
+    def possible(elasticities: Sequence[Expr]) -> int:
+        """The pairs of neighbours of which neither is proved to stay level or fall."""
+        slopes = _prey_dependent_slopes(elasticities)
+        return sum(not (x.is_nonpositive or y.is_nonpositive) for x, y in pairwise(slopes))
+
+    rising = sympy.symbols("s:2", positive=True)
+    concave = [1 / (1 + u) for u in sympy.symbols("u:4", nonnegative=True)]
+    for id, links, chains in (
+        ("never-adjacent-short", rising, "2 or 3 levels, with any growing g"),
+        ("never-adjacent", concave, "2 to 5 levels, if no g rises faster than in proportion"),
+    ):
+        pairs = sum(possible(links[:n]) for n in range(1, len(links) + 1))
+        statement = f"Adjacent levels that both rise with L, in prey-dependent chains of {chains}"
+        yield Claim.number(id, "Discussion", statement, "0", pairs)
+
+
+def sigmoid_link() -> Iterator[Claim]:
+    rests = sigmoid_rests()
+    rise = bool(rests.stable.all() and (rests[["D", "P"]].diff().dropna() > 0).all(axis=None))
+    first, last = rests.iloc[0], rests.iloc[-1]
+    yield Claim(
+        "never-adjacent-any",
+        "Discussion",
+        "No two adjacent levels both rise with L in a prey-dependent chain, whatever its length",
+        "never",
+        f"from L = {first.name:g} to {last.name:g}, D* goes from {first.D:.2f} to {last.D:.2f} and "
+        f"P* from {first.P:.2f} to {last.P:.2f}",
+        not rise,
+        note="A stable chain of four levels, at values of ours, in which the predators are eaten "
+        "with a sigmoid response. Eq. 3 allows any growing g. The statement holds if g(prey)/prey "
+        "rises at no link, as with the two responses that the paper names.",
+    )
 
 
 def explanations() -> Iterator[Claim]:

@@ -50,17 +50,20 @@ def table1() -> Iterator[Claim]:
         "freedom at 5%, two-sided. The paper names no test. If SD is the plain spread of the five "
         f"leave-one-out estimates, {if_plain} of {len(t)} pass.",
     )
-    apart = (table.k2 > 0) & (table.k3 > 0)
+    low = table.m[table.m <= _MUCH_GREATER]
+    apart = table.index[(table.k2 > 0) & (table.k3 > 0)]
     yield Claim(
         "always-above-one",
         "Discussion",
         "The estimate of m was always much greater than 1",
         "always",
-        f"at least {table.m[~apart].min()} in {(~apart).sum()} of {len(table)} data sets",
-        bool((table.m[~apart] > _MUCH_GREATER).all()),
-        note=f"The sentence is about Hassell–Varley as the best model, so we leave aside "
-        f"{', '.join(table.index[apart])} (m = {table.m[apart].min()}). The Results set that date "
-        "apart as the one on which no model fitted much better than another.",
+        f"at least {table.m.drop(low.index).min()} in {len(table) - len(low)} of {len(table)} "
+        "data sets",
+        low.empty,
+        low.index.equals(apart),
+        f"It should be on all dates but one: Table 1 has m = {low.min()} on "
+        f"{', '.join(low.index)}. The Results set that date apart, as the one on which no model "
+        "fitted much better than another.",
     )
     L = printed_litterfall().L
     usual = float(_text("usual_litterfall_high")) - float(_text("usual_litterfall_low"))
@@ -73,22 +76,15 @@ def table1() -> Iterator[Claim]:
 
 def seasons() -> Iterator[Claim]:
     year = implied_abundances(printed_table1()).filter(like="/96", axis=0)
-    peaks = (year > year.shift()) & (year > year.shift(-1))
-    # A peak is main if it reaches half of the level's highest.
-    main = peaks & (year > year.max() / 2)
-    last = year.iloc[-1] / year.max()
-    spring, summer = main.loc[:"9/7/96"].any(), main.loc["9/7/96":].any()
     fall = year.loc["9/7/96"] / year.loc["25/6/96"]
-    yield Claim(
+    yield Claim.unavailable(
         "seasons",
         "Discussion",
-        "Table 1 agrees with the seasons described: high in spring and summer, a sharp fall in "
-        "early July, and few detritivores in autumn",
-        "yes",
-        f"on 9 July D is {fall.D:.0%} and P {fall.P:.0%} of two weeks before",
-        bool(spring.all() and summer.all() and (fall < 0.5).all() and min(0.25, last.P) > last.D),
-        note="A weak check, of consistency alone. The abundances are inferred from the printed "
-        "constants, and we set its thresholds having seen them.",
+        "Both levels are high in spring and summer and fall sharply in early July, and "
+        "detritivores are few in autumn",
+        f"{_UNSEEN} Abundances inferred from Table 1 look like this: on 9 July D is {fall.D:.0%} "
+        f"and P {fall.P:.0%} of two weeks before. That is an observation, since we set no test "
+        "before seeing them.",
     )
 
 

@@ -7,7 +7,7 @@ CONCLUSIONS = [
         "Along a gradient of litterfall, detritivores stay level if predation depends on prey "
         "alone, and rise with their predators if the predators interfere.",
         ["eq8", "prey-dependent", "beddington-deangelis", "hassell-varley", "ratio-dependent"]
-        + ["d-along-gradient", "never-adjacent"],
+        + ["d-along-gradient"],
     ),
     Conclusion(
         "Both levels were more abundant where more litter fell, so both appear to be controlled "
@@ -27,9 +27,37 @@ CONCLUSIONS = [
         "sites would allow an ordinary $m$.",
         ["table2-?-[123]", "alpha?", "still-high", "m-plus-n", "eq9-conclusion"],
     ),
+    Conclusion(
+        "Prey dependence alone cannot make two neighbouring levels both rise, however long the "
+        "chain.",
+        ["never-adjacent*"],
+    ),
 ]
 
 FINDINGS = [
+    Finding(
+        "sigmoid",
+        "conclusion",
+        title="With four levels and a sigmoid response, prey dependence can raise two neighbours",
+        said="The Discussion says that purely prey-dependent models never predict a positive "
+        "relation between two consecutive levels, whatever the chain's length. So they stay "
+        "rejected even if the predators are not the top level. Eq. 3 lets $g$ be any growing "
+        "function.",
+        found="That is so for the chains of two and three levels that the authors work with, and "
+        "for longer ones with the linear or Holling II responses that they name. It can fail with "
+        "two levels above the predators, if the share of predators that each of their enemies "
+        "takes, $g(P)/P$, rises with $P$. Nothing says that their forest is like that.",
+        claims=["never-adjacent-any"],
+    ),
+    Finding(
+        "one-date",
+        "slip",
+        title="“Always much greater than 1” has one exception, in the paper's own table",
+        said="The Discussion says that the estimate of $m$ was always much greater than 1.",
+        found="Table 1 has 0.7 on 5 August 1995. The Results set that date apart, as the one on "
+        "which the models fitted about equally well. The sentence is true of all the others.",
+        claims=["always-above-one"],
+    ),
     Finding(
         "letters",
         "slip",
@@ -130,6 +158,18 @@ FINDINGS = [
         claims=["likelihood-ratio"],
     ),
     Finding(
+        "aic-sign",
+        "our copy",
+        title="The formula for AIC lacks a minus sign",
+        said=r"In our copy, the Methods define AIC as $\log\Lambda + 2p$, where $\Lambda$ is the "
+        "likelihood, and say that it falls as the fit improves.",
+        found=r"As written it rises. With $-\log\Lambda$, which is what Appendix B minimises, it "
+        "falls. The sign may be lost in our copy, or left out as in the Results, which call "
+        r"$-\log\Lambda$ the log-likelihood. Nothing suggests that the models were ranked "
+        "backwards.",
+        claims=["aic"],
+    ),
+    Finding(
         "slope-name",
         "our copy",
         title="The slope $r$ reads as $n$",
@@ -145,7 +185,7 @@ FINDINGS = [
         said="Fig. 1 draws the predictions, Fig. 2 the abundances through 1996, and Fig. 3 their "
         "annual means with the fitted curves.",
         found="Our copy has only their captions.",
-        claims=["fig1", "fig2", "fig3", "years"],
+        claims=["fig1", "fig2", "fig3", "years", "seasons"],
         section="ponsard-seasons",
     ),
     Finding(
@@ -156,7 +196,7 @@ FINDINGS = [
         "predators at four or five sites. The paper tabulates the fitted constants, gives the "
         "litterfall in its text, and shows the abundances in figures.",
         found="Without the abundances and their errors no fit can be repeated. That is no mark "
-        "against the results, and what the text says of Table 1 agrees with the table.",
+        "against the results, and the numbers that the text quotes from Table 1 agree with it.",
         claims=["litterfall", "both-rise", "fig4", "hv-beats-rd", "annual", "prey-rejected"]
         + ["eq8-*", "positive-k", "table1-*", "alpha?"],
         section="ponsard-table1",

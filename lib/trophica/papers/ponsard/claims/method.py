@@ -108,17 +108,22 @@ def nesting() -> Iterator[Claim]:
 def aic() -> Iterator[Claim]:
     sites = simulated_survey(_L, m=1)
     names = ("ratio-dependent", "prey-dependent")
-    right, wrong = (fit_response(x, sites).nll + 2 * len(RESPONSES[x].parameters) for x in names)
+    ell = np.array([fit_response(x, sites).nll for x in names])
+    charge = np.array([2 * len(RESPONSES[x].parameters) for x in names])
+    printed, corrected = charge - ell, charge + ell
     yield Claim(
         "aic",
         "Methods",
         "AIC falls as the fit improves (true against false model, on simulated sites)",
         r"$\log\Lambda + 2p$",
-        f"{right:.0f} against {wrong:.0f}",
-        right < wrong,
-        note="The Results call ℓ, for which lower is better, the log-likelihood, so we read this "
-        "as ℓ + 2p. It charges twice as much for a parameter as the usual 2ℓ + 2p, which our "
-        "own fits use. That favours the simpler models, and Hassell–Varley won despite it.",
+        "as printed {:.0f} against {:.0f}; corrected {:.0f} against {:.0f}".format(
+            *printed, *corrected
+        ),
+        bool(printed[0] < printed[1]),
+        bool(corrected[0] < corrected[1]),
+        r"It should be $-\log\Lambda + 2p$, that is ℓ + 2p. That charges twice as much for a "
+        "parameter as the usual 2ℓ + 2p, which our own fits use. It favours the simpler models, "
+        "and the paper reports that Hassell–Varley won despite it.",
     )
 
 
