@@ -128,3 +128,9 @@ def test_a_chain_with_large_factors_of_the_usual_signs_can_be_unstable():
     assert (factors(chain.calculated(R=1.01), "up")[1:] > 1).all()
     assert (factors(chain.calculated(C3=370), "down")[:-1] < -1).all()
     assert not chain.stable and chain.coefficients[1][1] > 0
+
+
+def test_case_3_passes_through_its_printed_changes_25_years_after_the_press():
+    early = CASES[3].chain.time_course(25, **CASES[3].down).to_numpy()[-1] - 1
+    assert_allclose(early, [-0.2646, 0.1898, -0.1622], atol=1e-4)
+    assert_allclose(factors(early, "down")[:2], [-1.394, -1.170], atol=1e-3)

@@ -39,9 +39,9 @@ FINDINGS = [
         "offered as a belief, and is not in his abstract or his list of conclusions.",
         found="We call the effects large if all four linear factors are at least 1 in size. Most "
         "such combinations are unstable, though seldom those whose effects have the usual signs. "
-        "The stable chains are very rare, and their fragility partly bears him out: most "
-        "survive a tenth more light, but most lose a level under his usual press, a doubling. How "
-        "many there are depends on where “large” begins.",
+        "The stable chains are very rare. Most survive a tenth more light, and most lose a level "
+        "under his usual press, a doubling. But so do many that are large only downward, so that "
+        "is little evidence for his belief. How many there are depends on where “large” begins.",
         claims=["conjecture"],
     ),
     Finding(
@@ -95,9 +95,20 @@ FINDINGS = [
         "our copy",
         title="Table 4, Case 3: our copy's −0.1662 should be −0.1622",
         said="The carnivores' simulated change under heavier cropping reads −0.1662.",
-        found="The factor printed beside it implies −0.1622, and so does our run. Our copy "
+        found="The factor printed beside it implies −0.1622. Our copy "
         "of this table is visibly damaged, so the digit may not be the author's.",
-        claims=["table4-3-down-simulated-delta3"],
+        claims=["case3-row"],
+    ),
+    Finding(
+        "run-length",
+        "not given",
+        title="Table 4, Case 3: the length of the top-down run is not printed",
+        said="Table 4 gives the simulated changes under heavier cropping, but not when they were "
+        "read.",
+        found="This run oscillates for decades, and the printed values are near its steady state "
+        "but not at it. Stopping 25 years after the press gives four of the five, and the fifth "
+        "once its digit is mended. We chose that time to fit, so the match gives no verdict.",
+        claims=["table4-3-down-simulated-*"],
     ),
     Finding(
         "case3-zero",

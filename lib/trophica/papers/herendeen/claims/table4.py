@@ -1,5 +1,6 @@
 """Table 4, entry by entry."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Iterator
@@ -9,13 +10,12 @@ import pandas as pd
 from trophica.claims.claim import Claim, agrees, printed_table
 from trophica.papers.herendeen.models import CASES, factors, table4
 
-# The paper does not say when its runs ended. Only Case 3's top-down run has not settled by then.
-_CASE_3_YEARS = 25
-
+# The paper does not say when its runs ended, and Case 3's top-down run oscillates for decades.
+_UNSETTLED = "3-down-simulated"
 _EARLY = (
-    f"Read {_CASE_3_YEARS} years after the press, when the run is still oscillating. The paper "
-    "does not say when its runs ended, so we chose this one time, which fits four entries. The "
-    "steady state differs in the third digit."
+    "We give the steady state. This run oscillates for decades, and the paper does not say when it "
+    "ended. Read 25 years after the press, it gives four of the block's five entries to the last "
+    "digit. But we chose that time to fit them, so it is an observation and gives no verdict."
 )
 _SIGN = (
     "The sign should be negative. These entries come from c being 10⁶ and not infinite, "
@@ -31,9 +31,6 @@ _DECIMAL = (
 )
 _NOTES = {
     "3-up-simulated-delta1": "It agrees as 15.7, without the last zero.",
-    **{f"3-down-simulated-{entry}": _EARLY for entry in ("delta1", "delta2", "factor1", "factor2")},
-    "3-down-simulated-delta3": "The row's own δ₂ and ftd₂ give −0.1622, which is the model "
-    f"{_CASE_3_YEARS} years after the press. One digit has slipped, perhaps in our copy.",
     "4-up-simulated-delta1": _THOUSAND,
     "4-up-simulated-factor2": _THOUSAND,
     "4-up-calculated-delta2": _SIGN,
@@ -54,11 +51,7 @@ def settled() -> pd.DataFrame:
 def entries() -> Iterator[Claim]:
     printed = printed_table("herendeen", "table4").astype({"case": int, "level": int})
     printed = printed.set_index(["case", "press", "level"]).sort_index()
-    computed = settled().copy()
-    early = CASES[3].chain.time_course(_CASE_3_YEARS, **CASES[3].down).to_numpy()[-1] - 1
-    rows = [(3, "down", level) for level in (1, 2, 3)]
-    computed.loc[rows, "simulated_delta"] = early
-    computed.loc[rows, "simulated_factor"] = factors(early, "down")
+    computed = settled()
     corrected = _corrections(printed, computed.sort_index())
     for (case, press), block in computed.groupby(["case", "press"], sort=False):
         for column in block:
@@ -67,7 +60,7 @@ def entries() -> Iterator[Claim]:
                 key = f"{case}-{press}-{method}-{quantity}{level}"
                 name = "δ" if quantity == "delta" else {"up": "fbu", "down": "ftd"}[press]
                 side = "bottom-up" if press == "up" else "top-down"
-                yield Claim.number(
+                claim = Claim.number(
                     f"table4-{key}",
                     "Table 4",
                     f"Case {case}, {side}, {method} {name}{'₁₂₃'[level - 1]}",
@@ -76,16 +69,32 @@ def entries() -> Iterator[Claim]:
                     holds_corrected=corrected.get(key, False),
                     note=_NOTES.get(key, ""),
                 )
+                if key.startswith(_UNSETTLED):
+                    claim = dataclasses.replace(claim, holds=None, note=_EARLY)
+                yield claim
+    yield _case3_row(printed.loc[3, "down"])
+
+
+def _case3_row(theirs: pd.DataFrame) -> Claim:
+    """Whenever the run ended, its printed δ₃ must be δ₂/ftd₂."""
+    implied = float(theirs.simulated_delta[2]) / float(theirs.simulated_factor[2])
+    text = theirs.simulated_delta[3]
+    return Claim.number(
+        "case3-row",
+        "Table 4",
+        "Case 3, top-down: the simulated δ₃ is the printed δ₂ over the printed ftd₂",
+        text,
+        implied,
+        holds_corrected=sum(a != b for a, b in zip(text, f"{implied:.4f}", strict=False)) == 1,
+        note="One digit has slipped, perhaps in our copy.",
+    )
 
 
 def _corrections(printed: pd.DataFrame, computed: pd.DataFrame) -> dict[str, bool]:
     """Whether each entry holds after the correction that its note states."""
-    theirs, ours = printed.loc[3, "down"], computed.loc[3, "down"]
-    implied = float(theirs.simulated_delta[2]) / float(theirs.simulated_factor[2])
-    holds = {"3-down-simulated-delta3": agrees(f"{implied:.4f}", ours.simulated_delta[3])}
     theirs, ours = printed.loc[3, "up"], computed.loc[3, "up"]
     shorter = theirs.simulated_delta[1].removesuffix("0")
-    holds["3-up-simulated-delta1"] = agrees(shorter, ours.simulated_delta[1])
+    holds = {"3-up-simulated-delta1": agrees(shorter, ours.simulated_delta[1])}
 
     start = CASES[4].chain.stocks[0]
     for press, level, miscopied in (("up", 2, lambda S: S - 1000), ("down", 1, math.floor)):

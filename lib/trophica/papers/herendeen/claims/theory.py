@@ -181,7 +181,8 @@ def consequences() -> Iterator[Claim]:
     damping = 1 - d.r[1] * d.c[1] / (d.c[1] + 1)
     free = ftd1 != 0 and d.r[1] not in sympy.cancel(ftd1 / damping).free_symbols
     statement = "ftd₁ is proportional to $1 - r_2 c_2/(c_2 + 1)$, so largest without interference"
-    yield says("ftd1-r2", "Section 5", statement, free)
+    note = "Largest in size among r₂ from 0 to 2, which covers every value that the paper uses."
+    yield says("ftd1-r2", "Section 5", statement, free, note=note)
 
     # M₁'s slopes in the two derivatives of Eq. 11, as a function of the efficiency I₂/I₁.
     saturation = d.c / (d.c + 1)
