@@ -8,7 +8,7 @@ from trophica import simulate
 from trophica.assembly import Pool, assemble, plan, reference, sweep
 from trophica.book.page_models import page_model
 from trophica.papers.arditi import models as arditi
-from trophica.papers.arditi.claims import algorithm, discussion, simulations, theory
+from trophica.papers.arditi.claims import algorithm, discussion, theory
 from trophica.papers.arditi.claims.sampling import (
     bootstrap,
     compare,
@@ -134,17 +134,18 @@ def test_a_printed_zero_needs_a_repeat_that_gives_zero():
     assert verdicts == ["reproduced", "differs"]
 
 
-def test_empty_islands_cannot_make_richer_communities_fuller():
-    runs = arditi.study("Section 5")
-    alive = runs["richness"] > 0
+def test_empty_islands_cannot_make_richer_communities_likelier_to_be_efficient():
+    richness = np.repeat(np.arange(5), 200)
+    luck = np.random.default_rng(0).uniform(size=len(richness))
 
-    def verdict(biomass):
-        claims = simulations.contrasts(lambda _: runs.assign(biomass=biomass * alive))
-        return next(claim.verdict for claim in claims if claim.id == "richer-is-fuller")
+    def verdicts(chance):
+        efficient = (luck < chance) & (richness > 0)
+        runs = pd.DataFrame({"richness": richness, "super_efficient": efficient})
+        runs["biomass"] = np.where(efficient, 990, 400) * (richness > 0)
+        return [claim.verdict for claim in discussion.correlation(lambda _: runs)]
 
-    noise = np.random.default_rng(0).normal(900, 20, len(runs))
-    assert (noise * alive).corr(runs["richness"]) > 0.3
-    assert [verdict(noise), verdict(noise + 10 * runs["richness"])] == ["differs", "reproduced"]
+    assert verdicts(0.5) == ["reproduced", "differs"]
+    assert verdicts(richness / 5) == ["reproduced", "reproduced"]
 
 
 @pytest.mark.parametrize(
@@ -200,5 +201,5 @@ def test_without_self_help_no_lone_plant_is_efficient():
 def test_the_correlation_with_richness_must_be_positive(slope):
     richness = np.arange(50) % 5
     runs = pd.DataFrame({"richness": richness, "biomass": 500 + 100 * slope * richness})
-    (claim,) = discussion.correlation(lambda _: runs)
-    assert claim.holds == (slope > 0)
+    runs["super_efficient"] = runs["biomass"] > runs["biomass"].mean()
+    assert [claim.holds for claim in discussion.correlation(lambda _: runs)] == [slope > 0] * 2

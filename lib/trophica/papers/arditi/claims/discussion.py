@@ -72,3 +72,19 @@ def correlation(study: Study) -> Iterator[Claim]:
         found.statistic > 0 and found.pvalue < SIGNIFICANT,
         note=f"Tested at P < {SIGNIFICANT}. Empty islands count, as they do in Fig. 6.",
     )
+    alive = runs.query("richness > 0")
+    living, every = (
+        stats.pearsonr(x["richness"], x["super_efficient"].astype(float)) for x in (alive, runs)
+    )
+    yield Claim(
+        "richer-is-fuller",
+        "Section 6",
+        "The more species a community has, the more chance that it is super-efficient.",
+        "positive",
+        f"r = {living.statistic:.2f} among islands with any life",
+        living.statistic > 0 and living.pvalue < SIGNIFICANT,
+        note=f"The correlation of class with richness, tested at P < {SIGNIFICANT}. Leaving out "
+        f"the {len(runs) - len(alive)} empty islands is our choice: they cannot be "
+        "super-efficient, and we read the sentence as saying more than that. The authors count "
+        f"them in Fig. 6. With them, r = {every.statistic:.2f}.",
+    )

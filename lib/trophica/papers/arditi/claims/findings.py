@@ -37,17 +37,18 @@ FINDINGS = [
         "others",
         said="Section 5 finds super-efficient communities five times as rich as the others, on "
         "average, with a small positive mean rheagogy. In Fig. 6 one pool gives up to 28 species, "
-        "and all with more than 10 are super-efficient. Section 6 offers this as one possible "
-        "explanation of the link between diversity and nutrient use in field experiments. The "
+        "and all with more than 10 are super-efficient. Section 6 infers that the more species a "
+        "community has, the more chance it has of being super-efficient, and offers this as one "
+        "possible explanation of the link between diversity and nutrient use in the field. The "
         "abstract adds that richness matters much less than rheagogies.",
         found="Our reading adds two things to the text. Every plant has a link to the soil, and "
         "rheagogies act on those links too: the indices of Eq. 6 leave them out, but the soil "
         "could then never be drained. Solved accurately, both classes have one or two species as "
         "a rule, under either reading of $C_t$. Often the efficient community is one plant that "
         "helps itself, so its mean rheagogy is large. Yet knocking out such self-help leaves the "
-        "efficient communities poor, and so does denying some plants their soil link. Biomass is "
-        "correlated with richness if empty islands count, as they do for the authors, but not "
-        "among islands with any life. An integrator that mistakes a short step for equilibrium "
+        "efficient communities poor, and so does denying some plants their soil link. Efficiency "
+        "is correlated with richness if empty islands count, as they do for the authors, but not "
+        "if we choose to leave them out. An integrator that mistakes a short step for equilibrium "
         "gives the printed richness and mean rheagogy of the efficient class, but we have not "
         "seen the authors' program, and that is only a hypothesis.",
         claims=[

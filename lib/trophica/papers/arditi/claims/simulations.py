@@ -231,14 +231,12 @@ def grid(study: Study) -> Iterator[Claim]:
 
 def _contrasts(runs: pd.DataFrame) -> pd.Series:
     found, total = two_classes(runs), int(PRINTED["n_super"]) + int(PRINTED["n_sub"])
-    alive = runs[runs["richness"] > 0]
     return pd.Series(
         found.to_dict()
         | {
             "n_super": total * found["share"],
             "n_sub": total * (1 - found["share"]),
             "richness_ratio": found["richness_super"] / found["richness_sub"],
-            "r": alive["richness"].corr(alive["biomass"]),
         }
     )
 
@@ -271,7 +269,7 @@ def contrasts(study: Study) -> Iterator[Claim]:
             yield claim(f"{name}_sd_{kind}", f"The S.D. of the {among}.", sd / math.sqrt(2 * n))
     yield claim("richness_ratio", "Super-efficient communities are so many times as rich.")
 
-    def signed(id: str, source: str, statement: str, name: str, sign: int, note: str = "") -> Claim:
+    def signed(id: str, source: str, statement: str, name: str, sign: int) -> Claim:
         return Claim(
             id,
             source,
@@ -279,22 +277,12 @@ def contrasts(study: Study) -> Iterator[Claim]:
             "positive" if sign > 0 else "negative",
             f"{found[name]:.3f} ± {errors[name]:.3f}",
             stats.norm.sf(sign * found[name] / errors[name]) < SIGNIFICANT,
-            note=f"With its standard error, and tested at P < {SIGNIFICANT}. {note}".strip(),
+            note=f"With its standard error, and tested at P < {SIGNIFICANT}.",
         )
 
     for id, kind, sign in ("positive", "super", 1), ("negative", "sub", -1):
         statement = f"{kind.title()}-efficient communities have {id} rheagogies."
         yield signed(id, "Section 5", statement, f"mean_c_{kind}", sign)
-    with_empty = runs["richness"].corr(runs["biomass"])
-    yield signed(
-        "richer-is-fuller",
-        "Section 6",
-        "The more species a living community has, the more of the nutrient it holds.",
-        "r",
-        1,
-        f"The correlation among islands with any life. The {(runs['richness'] == 0).sum()} empty "
-        f"ones, which can hold nothing, would raise it to {with_empty:.3f}.",
-    )
 
 
 def one_pool(study: Study) -> Iterator[Claim]:
