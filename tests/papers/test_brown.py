@@ -95,6 +95,19 @@ def test_an_efficient_predator_can_lack_the_stable_pair_under_predator_dependent
         assert list(equilibria(m.replace(rho=rho), boundary=False)["stable"]) == [False, False]
 
 
+def test_help_brings_cycles_forward_with_table_1_if_decay_is_fast():
+    fast = soil_chain.replace(nu=50, kappa=0.1, rho=160)
+    assert equilibria(fast, boundary=False)["stable"].tolist() == [True]
+    assert equilibria(fast.replace(gamma1=1), boundary=False)["stable"].tolist() == [False]
+
+
+def test_the_upper_equilibrium_is_safe_only_with_linear_responses():
+    values = {"gamma1": 13, "kappa": 0.2, "nu": 100, "rho": 190}
+    for m, stable in ((linear_chain, True), (soil_chain, False)):
+        pair = equilibria(m.replace(**values), boundary=False).sort_values("P")
+        assert pair["stable"].tolist() == [False, stable]
+
+
 def test_the_search_finds_earlier_cycles_with_a_keener_predator():
     """With α = 25 and no feedback they begin at ρ = 3.10, and with γ₁ = 25 at 1.86."""
     keen = FIGURES["6"].replace(alpha=25)

@@ -125,6 +125,20 @@ def test_a_fresh_sample_of_the_papers_chains_is_diagnosed_as_the_stored_one():
     }
 
 
+def test_the_short_plan_names_a_wrong_mechanism_that_all_the_counts_would_clear():
+    everything = [*SIGNS, *TRIALS]
+    plan = fewest(everything)
+    seen = dict(zip(everything, "+++++--+-00", strict=True))
+    assert suspects({name: seen[name] for name in plan}) == ["self-limitation"]
+    short, full = diagnoses(measurements=plan), diagnoses(measurements=everything)
+    wrong = short["wrong"][short["wrong"] > 0].to_dict()
+    assert wrong == {("Arditi", "plants modify the hunting"): pytest.approx(0.328, abs=1e-3)}
+    assert not suspects(seen) and not full["wrong"].any()
+    assert full.loc[("Brown", "help by encounter"), "no suspect"] == 1
+    with pytest.raises(ValueError, match="enrich: plants"):
+        diagnoses(measurements=["enrich: plant"])
+
+
 @pytest.mark.parametrize("pattern", ["+-+-+--+-", "+0++0--+-"])
 def test_a_meal_that_carnivores_do_not_change_exposes_both_wrong_names(pattern):
     seen = dict(zip(SIGNS, pattern, strict=True))

@@ -1,6 +1,6 @@
 """The key, tried on chains that it was not built from: each paper's own, at random settings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,14 @@ import pandas as pd
 import sympy
 
 from trophica.core import Array, Model, model
+from trophica.core.errors import unknown_name
 from trophica.papers.abrams_vos import survey as abrams_vos
 from trophica.papers.arditi.models import PARAMETERS
 from trophica.papers.brown.claims.draws import RANGES
 from trophica.papers.brown.models import coexistence, soil_chain
 from trophica.papers.herendeen.models import Chain
 from trophica.papers.ponsard.alternatives import three_levels
-from trophica.papers.synthesis.key import ZERO, responses, spelled, suspects
+from trophica.papers.synthesis.key import SIGNS, TRIALS, ZERO, responses, spelled, suspects
 from trophica.sources import DATA
 
 STORED = DATA / "synthesis" / "other_chains.csv"
@@ -22,6 +23,21 @@ STORED = DATA / "synthesis" / "other_chains.csv"
 _AT_REST = 1e-7
 # A slope below this share of its row's largest is a zero that rounding has missed.
 _ROUNDING = 1e-12
+# What the two `TRIALS` show, read off the feeding terms of each chain's equations. Help by
+# encounter grows with the herbivores too, so each of them eats more in a crowd.
+_FEEDING = {
+    "three levels, interference": "0-",
+    "three levels, strong interference": "0-",
+    "not cropped": "0-",
+    "a fixed catch": "0-",
+    "crowding": "00",
+    "adaptation": "--",
+    "both": "--",
+    "help by density": "+0",
+    "help by encounter": "++",
+    "no rheagogy": "00",
+    "plants modify the hunting": "00",
+}
 
 # The paper, its chain, the true mechanisms joined by " + ", and the stable ones' patterns.
 Trial = tuple[str, str, str, list[str]]
@@ -145,20 +161,27 @@ def sample(count: int = 20_000, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["paper", "chain", "mechanism", "pattern", "chains"])
 
 
-def diagnoses(counts: pd.DataFrame | None = None) -> pd.DataFrame:
+def diagnoses(
+    counts: pd.DataFrame | None = None, measurements: Sequence[str] = SIGNS
+) -> pd.DataFrame:
     """For each paper's chains, how many were stable, and what share the key diagnoses how.
 
     It is "right" if a true mechanism is among the suspects, "wrong" if there are only others, and
-    "no suspect" if no mechanism gives the pattern.
+    "no suspect" if no mechanism gives what was measured.
 
     - `counts`: a `sample`. The default is the stored one.
+    - `measurements`: those of the `SIGNS` and `TRIALS` that the key is given.
 
     >>> float(diagnoses().loc[("Abrams & Vos", "crowding"), "right"])
     1.0
     """
     if counts is None:
         counts = pd.read_csv(STORED, comment="#", dtype={"pattern": str})
-    left = counts["pattern"].map({p: set(suspects(p)) for p in set(counts["pattern"])})
+    names, outcomes = (*SIGNS, *TRIALS), counts["pattern"] + counts["chain"].map(_FEEDING)
+    for name in set(measurements) - set(names):
+        raise unknown_name(name, names, "measurement")
+    seen = {each: {name: each[names.index(name)] for name in measurements} for each in outcomes}
+    left = outcomes.map({each: set(suspects(signs)) for each, signs in seen.items()})
     right = np.array(
         [bool(s & set(t.split(" + "))) for s, t in zip(left, counts["mechanism"], strict=True)]
     )

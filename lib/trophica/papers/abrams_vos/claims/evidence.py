@@ -91,16 +91,24 @@ def always(id: str, statement: str, mortality: str, given: str, then: str) -> Cl
     return says(id, "Results", statement, holds, note=note)
 
 
-def favoured(id: str, statement: str, conditions: list[str], then: str) -> Claim:
-    """Each of the `conditions` makes `then` commoner, among sampled chains that meet the others.
+def favoured(
+    id: str, statement: str, then: str, needs: str, *, weak: str, strong: str | None = None
+) -> Claim:
+    """A response such as "P_d3 > 0" `needs` some signs, and is helped by a `weak` or `strong` slope.
 
-    They are tried one at a time, so that a necessary condition cannot carry an idle one.
+    The response's formula falls as the weak slope steepens. It is linear in the strong one and
+    negative without it, so that steepening that one can bring the response about, but not end it.
     """
-    outcome = sample().eval(then)
-    met = pd.DataFrame({condition: sample().eval(condition) for condition in conditions})
-    inside = outcome[met.all(axis=1)]
-    without = {c: outcome[met.drop(columns=c).all(axis=1) & ~met[c]].mean() for c in conditions}
-    found = f"in {inside.sum():,} of {len(inside):,} such chains ({inside.mean():.1%})"
-    note = f"“Such” means {' and '.join(conditions)}. If just one of these fails, the share is "
-    note += ", ".join(f"{share:.1%}" for share in without.values()) + ", in that order."
-    return says(id, "Results", statement, inside.mean() > max(without.values()), found, note)
+    response, side, _ = then.split()
+    state, mortality = response.split("_")
+    entry = table1().loc[state, mortality] * {">": 1, "<": -1}[side]
+    holds = len(stored().query(then)) and conceivable(mortality).query(then).eval(needs).all()
+    holds = holds and proved_sign(SYMBOLS[weak] * entry.diff(SYMBOLS[weak])) == "−"
+    if strong:
+        slope = SYMBOLS[strong]
+        holds = holds and entry.diff(slope, 2) == 0 and proved_sign(entry.subs(slope, 0)) == "−"
+    note = (
+        "Proved from Table 1: the condition on the signs is necessary, and moving a slope as the "
+        "authors say can bring the response about, but cannot end it while the chain stays stable."
+    )
+    return says(id, "Results", statement, holds, note=note)

@@ -46,7 +46,8 @@ FINDINGS = [
         "only that they often do.",
         found="Two chains that differ only in $f'$, the resource's density dependence, can differ "
         "in sign. The authors know it: $f'$ is in their Table 1, and in their conditions for the "
-        "counter-intuitive responses. The abstract's version holds.",
+        "counter-intuitive responses. This does not count against the abstract's “often”, on "
+        "which we give no verdict.",
         claims=["sufficient"],
     ),
     Finding(

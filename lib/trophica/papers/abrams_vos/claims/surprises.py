@@ -1,7 +1,4 @@
-"""The counter-intuitive responses: that each can happen, and under the conditions given.
-
-Where the text says weak or strong, we take the lowest or highest quarter of the sampled range.
-"""
+"""The counter-intuitive responses: that each can happen, and under the conditions given."""
 
 from collections.abc import Iterator
 
@@ -12,11 +9,9 @@ from trophica.claims.claim import Claim, says
 from trophica.papers.abrams_vos.claims.evidence import always, favoured, possible, sample
 from trophica.papers.abrams_vos.examples import example
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, table1, table1_for
-from trophica.papers.abrams_vos.survey import AT_REST, random_portraits, responses
+from trophica.papers.abrams_vos.survey import AT_REST
 from trophica.solvers.continuation.branch import branch
 from trophica.solvers.simulate import simulate
-
-_WEAK_RESOURCE = "stock < 0.25"
 
 
 def adaptation_alone() -> Iterator[Claim]:
@@ -30,11 +25,12 @@ def adaptation_alone() -> Iterator[Claim]:
     holds = all(proved_sign(term) == "−" for term in terms)
     yield says("N-d3-conditions", "Results", statement, holds, note=note)
 
-    linear = responses(random_portraits(5_000).assign(fullness=0, crowding=0, interference=0))
-    rises = linear.query("stable and T < 0").N_d1 > 0
+    spare, upturn = sympy.symbols("spare upturn", positive=True)  # s − Cs′, and CRb″
+    response = table1_for(3).d1.N.subs(s, C * SYMBOLS["s'"] + spare)
+    holds = all(proved_sign(response.subs(Q, SYMBOLS["b'"] + x)) == "+" for x in (0, upturn))
     statement = "N is likely to rise with d₁ if b″ ≥ 0 and s/C falls with C"
-    found = f"in {rises.mean():.0%} of sampled chains with b″ = 0"
-    yield says("N-d1-conditions", "Results", statement, rises.mean() > 0.5, found)
+    note = "With adaptation alone, by Table 1, it is then certain."
+    yield says("N-d1-conditions", "Results", statement, holds, note=note)
 
     N = table1().loc["N"]
     yield says(
@@ -69,11 +65,10 @@ def counterintuitive() -> Iterator[Claim]:
     statement = "P may gain from d₃ when b′ + CRb″ < 0, and does so through a rise in effort"
     yield always("P-d3-effort", statement, "d3", "P_d3 > 0", "Q < 0 and C_d3 > 0")
     statement = "P may gain from d₃ if γ′ is large, f′ is small and b′ + CRb″ < 0"
-    given = ["Q < 0", "crowding > 0.75", _WEAK_RESOURCE]
-    yield favoured("P-d3-conditions", statement, given, "P_d3 > 0")
+    yield favoured("P-d3-conditions", statement, "P_d3 > 0", "Q < 0", weak="f'", strong="gamma'")
 
     statement = "P may gain from d₂ if b′ + CRb″ and Cs′ − s have one sign and f′ is small"
-    yield favoured("P-d2-conditions", statement, ["Q * T > 0", _WEAK_RESOURCE], "P_d2 > 0")
+    yield favoured("P-d2-conditions", statement, "P_d2 > 0", "Q * T > 0", weak="f'")
     statement = (
         "If those two are positive, P's gain from d₂ comes with more resource and more effort"
     )
@@ -82,8 +77,7 @@ def counterintuitive() -> Iterator[Claim]:
     )
 
     statement = "N may gain from d₂ if α′ is large, f′ is small and b′ + CRb″ < 0"
-    given = ["Q < 0", "interference > 0.75", _WEAK_RESOURCE]
-    yield favoured("N-d2-conditions", statement, given, "N_d2 > 0")
+    yield favoured("N-d2-conditions", statement, "N_d2 > 0", "Q < 0", weak="f'", strong="alpha'")
     statement = "N's gain from d₂ comes from easing the over-exploitation of the resource"
     yield always("N-d2-effort", statement, "d2", "N_d2 > 0", "R_d2 > 0 and C_d2 < 0")
     statement = "Where N gains from d₂, it is likely to fall with d₃"
@@ -94,7 +88,7 @@ def counterintuitive() -> Iterator[Claim]:
     statement = "R falls with d₂ only if s/C declines with C, and through a rise in effort"
     yield always("R-d2-effort", statement, "d2", "R_d2 < 0", "T < 0 and C_d2 > 0")
     statement = "Strong density dependence in the predator works against R's fall with d₂"
-    yield favoured("R-d2-conditions", statement, ["T < 0", "interference < 0.75"], "R_d2 < 0")
+    yield favoured("R-d2-conditions", statement, "R_d2 < 0", "T < 0", weak="alpha'")
 
     yield Claim.unavailable(
         "anomalies",
@@ -112,9 +106,9 @@ def counterintuitive() -> Iterator[Claim]:
         "Discussion",
         "Species that forage less when food is plentiful will often be behind odd responses",
         "This is a prediction about field studies, and the paper has no data. In the model three "
-        "of the seven odd responses need such a consumer, and the other four do not. It does not "
-        f"make odd responses commoner in our sample: {odd[sated].mean():.0%} of chains with such a "
-        f"consumer have one, against {odd[~sated].mean():.0%} of the rest.",
+        "of the seven odd responses need such a consumer, and the other four do not. In our "
+        f"sample, {odd[sated].mean():.0%} of chains with such a consumer have an odd "
+        f"response, against {odd[~sated].mean():.0%} of the rest.",
     )
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from trophica.claims.claim import Claim, says, vanishes
 from trophica.core import Model
-from trophica.papers.abrams_vos.claims.evidence import possible, sample
+from trophica.papers.abrams_vos.claims.evidence import possible, sample, stored
 from trophica.papers.abrams_vos.examples import example, witnesses
 from trophica.papers.abrams_vos.models import MORTALITIES
 from trophica.papers.abrams_vos.signs import SYMBOLS, proved_sign, slopes, table1, table1_for
@@ -151,7 +151,7 @@ def discussion() -> Iterator[Claim]:
     falling = "crowding > 0 and interference > 0 and R_d3 < 0 and N_d3 < 0 and P_d3 < 0"
     yield possible("all-fall", "Discussion", statement, falling)
     plain = table1_for(2).d3.map(proved_sign)
-    together = (sample().R_d3 * sample().N_d3 > 0).any()
+    together = (stored().R_d3 * stored().N_d3 > 0).any()
     statement = "Only with adaptation can the two lower levels answer predator mortality alike"
     yield says("same-direction", "Discussion", statement, together and plain.R != plain.N)
 

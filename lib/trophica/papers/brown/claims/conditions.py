@@ -156,7 +156,7 @@ def stability() -> Iterator[Claim]:
     safe = safe and p["alpha"] * p["beta2"] <= 4
     some, above = _upper_is_stable("predator")
     note = (
-        r"Proved for $\alpha\beta_2 \le 4$, and so for the authors' own system: Table 1 has "
+        r"With the linear responses of Section 3.2, proved for $\alpha\beta_2 \le 4$. Table 1 has "
         f"{p['alpha'] * p['beta2']:.2f}. Beyond that it can fail, as it does with α = 10, "
         "β₂ = 0.9, μ = 5, ν = 0.5, γ₁ = 54 and κ = 0.001."
     )

@@ -98,7 +98,8 @@ def stability() -> Iterator[Claim]:
         and cycling(FIGURES["6"], {"gamma1": (1e-3, 1e4), "kappa": (1e-4, 100)}, plain) is None,
         note="The sentence describes Fig. 6, so we keep its ν and Table 1. The caption gives no κ. "
         "We follow 0, 0.01, 0.1 and 1, and an optimiser finds no γ₁ and κ that bring the cycles "
-        "forward. With other values they can: try α = 25 and γ₁ = 25.",
+        "forward. With other values they can, even for Table 1's predator if decay is fast: try "
+        "ν = 50, κ = 0.1 and γ₁ = 1. So can a keener predator: try α = 25 and γ₁ = 25.",
     )
     ceilings = [curve["rho"].iloc[-1] for curve in curves.values()]
     yield Claim(

@@ -4,8 +4,8 @@ from trophica.claims.finding import Conclusion, Finding
 
 CONCLUSIONS = [
     Conclusion(
-        "Positive feedback delays or prevents the cycles that enrichment brings, though weak "
-        "feedback by encounter brings them forward.",
+        "At the values of Fig. 6, positive feedback delays or prevents the cycles that enrichment "
+        "brings, though weak feedback by encounter brings them forward.",
         ["fig1", "fig6-*", "saturation-weakens", "no-cycles", "encounter-stabilizes"],
     ),
     Conclusion(
@@ -39,8 +39,8 @@ FINDINGS = [
         "resource decays fast enough.",
         found="Each condition is exactly right for a second equilibrium with predators. But the "
         "feedback can itself destabilize the upper one, sometimes over the whole range in which "
-        "the two coexist. Under predator-dependent feedback that needs "
-        r"$\alpha\beta_2 > 4$, so the authors' own system, at 1.32, is safe. Under encounter "
+        "the two coexist. With the linear responses of Section 3.2, and predator-dependent "
+        r"feedback, that needs $\alpha\beta_2 > 4$, and Table 1 has only 1.32. Under encounter "
         "feedback it can happen at their values too. They find the same kind of instability with "
         "the predators fixed (Section 3.3 and Fig. 4b).",
         claims=["pair-*", "stable-above"],
