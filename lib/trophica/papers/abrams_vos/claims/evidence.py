@@ -94,7 +94,7 @@ def always(id: str, statement: str, mortality: str, given: str, then: str) -> Cl
 def favoured(
     id: str, statement: str, then: str, needs: str, *, weak: str, strong: str | None = None
 ) -> Claim:
-    """A response such as "P_d3 > 0" `needs` some signs, and is helped by a `weak` or `strong` slope.
+    """A response such as "P_d3 > 0" `needs` some signs, and a `weak` or `strong` slope helps.
 
     The response's formula falls as the weak slope steepens. It is linear in the strong one and
     negative without it, so that steepening that one can bring the response about, but not end it.
