@@ -76,9 +76,27 @@ def test_a_figure_is_solved_only_when_it_comes_near(opened, site):
 
 
 @pytest.mark.slow
+def test_on_the_site_typed_work_survives_a_reload_a_reset_and_the_menu(opened, site):
+    figure = opened(site / "sandbox.html")
+    edit(figure, "dx/dt = -k*x")
+    box(figure, "k").fill("0.25")
+    figure.page.reload()
+    assert box(figure, "k").input_value() == "0.25"
+    figure.locator(".live-menu select").select_option(index=3)
+    click(figure, "Reset")
+    figure.page.reload()
+    click(figure, "Bring back what you typed")
+    assert box(figure, "k").input_value() == "0.25"
+
+
+@pytest.mark.slow
 def test_the_sandbox_fills_a_window_and_keeps_its_picture_in_sight_on_a_phone(opened, site):
     wide = opened(site / "sandbox.html", **HALL)
     wide.page.wait_for_function("document.querySelector('.live').offsetWidth > 1750")
+    click(wide, "Present")
+    assert_fit_for_a_hall(wide)
+    click(wide, "Close")
+    assert wide.locator("textarea").is_visible()
     figure = opened(site / "sandbox.html", viewport={"width": 390, "height": 844})
     click(figure, "More settings")
     slider = figure.locator("[type=range]").last

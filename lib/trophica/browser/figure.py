@@ -132,12 +132,13 @@ class Live(traitlets.HasTraits):
         ends = now[list(self._m.parameters)].iloc[-1]
         return still(self.spec, course, self._m.replace(**ends))
 
-    def _html(self, specs: Sequence[Json] = (), attribute: str = "") -> str:
+    def _html(self, specs: Sequence[Json] = (), saved: bool = False) -> str:
         picture = self._still()
         data = json.dumps(list(specs) or [self.spec], separators=(",", ":"), allow_nan=False)
         data = data.replace("<", "\\u003c")
+        mark = " data-saved" if saved else ""
         return (
-            f'<figure class="live"{attribute}>'
+            f'<figure class="live"{mark}>'
             f'<img class="live-still" src="{webp_address(picture)}" '
             f'alt="{html.escape(self.spec["alt"])}" width="{width_in_pixels(picture)}">'
             f'{caption_html(self._words)}<script type="application/json">{data}</script></figure>'
@@ -146,7 +147,7 @@ class Live(traitlets.HasTraits):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the figure, as it began, to one HTML file that works offline."""
         title = html.escape(self._m.name)
-        figure = self._html(attribute=" data-saved")
+        figure = self._html(saved=True)
         save_page(_PAGE.format(title=title, figure=figure, script=page_script()), Path(path))
 
     def _repr_mimebundle_(self, **_: Any) -> Any:

@@ -37,7 +37,7 @@ class Sandbox:
         first = next(iter(self.entries.values()))()
         if on_site():
             specs = [make().spec for make in self.entries.values()]
-            return {"text/html": first._html(specs, " data-sandbox")}, {}
+            return {"text/html": first._html(specs)}, {}
         options = [(": ".join(names), make) for names, make in self.entries.items()]
         menu = ipywidgets.Dropdown(options=options, description="Start from")
         menu.layout.width = "max-content"

@@ -46,7 +46,7 @@ def bundle(entry: Path) -> str:
 
 
 def style() -> str:
-    return _compact(_FOLDER / "live.css")
+    return "".join(_compact(_FOLDER / name) for name in ("live.css", "layouts.css"))
 
 
 def _stamp(source: str) -> str:

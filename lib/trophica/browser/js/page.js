@@ -132,8 +132,11 @@ function setUp() {
     const figure = new PageFigure(/** @type {HTMLElement} */ (host));
     const alone = host.hasAttribute("data-saved");
     remember(figure, figures.push(figure), alone);
-    if (figure.sandbox)
+    if (figure.sandbox) {
+      figure.desk.toolbar.expand(true);
+      document.body.classList.add("live-wide");
       document.querySelector(".bd-sidebar-primary")?.classList.add("pst-sidebar-hidden");
+    }
     if (alone) figure.wake();
     else onceSeen(host, { rootMargin: NEAR }, () => figure.approach());
     if (figure.spec.web)

@@ -7,6 +7,7 @@ import { spelled } from "../words.js";
 import { levelled, remark, renamed, timetable, translated } from "./translate.js";
 
 /** @import { Outcome } from "../solver/outcome.js" */
+/** @typedef {ReturnType<typeof renamed>} Renamed */
 /** @import { Formula } from "../language/parse.js" */
 
 // T, c and gamma need no care: within `with` the model's values come first, and a call skips them.
@@ -28,134 +29,133 @@ const R = {
 /** Plain letters, since what R takes for a letter depends on the locale. @param {string} name */
 const legal = (name) => spelled(levelled(name)).replace(/\W/g, "x").replace(/^_/, "x_");
 
-/** Stops at each change, and takes up the run again. */
-const advancing = (/** @type {string} */ solve) => [
-  "# Runs on from one time to another, and adds the rows before the second.",
-  "advance <- function(from, to) {",
-  "  rows <- times[times >= from & times < to]",
-  `  part <- ${solve}`,
-  "  run <<- rbind(run, part[match(rows, part[, 1]), , drop = FALSE])",
-  "  state[] <<- part[nrow(part), -1]",
-  "}",
-];
+const WITHIN = "with(as.list(c(state, parameters)),";
 
-/** @param {Outcome} result @param {string} title @param {boolean} log Whether to plot on a logarithmic axis. */
-export function rScript(result, title, log) {
-  const { tape, states, settings, course } = result;
-  const { terms, rates, parameters } = tape.system;
-  const { names, spare } = renamed(result, legal, RESERVED);
+/** @param {Renamed} renaming @param {string[]} keys @param {(name: string) => unknown} value */
+const vector = ({ names }, keys, value) =>
+  keys.length
+    ? `c(${keys.map((name) => `${names.get(name)} = ${value(name)}`).join(", ")})`
+    : "numeric()";
+
+/** Whether the script needs thresholds. A run that reaches none is the same without. @param {Outcome} result */
+const loses = ({ course, settings }) =>
+  course.lost || (!!settings.extinctBelow && settings.settle > 0);
+
+/** @param {Outcome} result @param {Renamed} renaming */
+function rateFunction(result, renaming) {
+  const { tape, states, course } = result;
+  const { names, spare } = renaming;
   const code = (/** @type {Formula} */ formula) =>
     translated(formula, R, (name) => names.get(name));
-  /** @param {string[]} keys @param {(name: string) => unknown} value */
-  const vector = (keys, value) =>
-    `c(${keys.map((name) => `${names.get(name)} = ${value(name)}`).join(", ")})`;
-  const changed = states.map((name) => spare(`d${name}`));
-  const within = "with(as.list(c(state, parameters)),";
+  const changes = states.map((name) => spare(`d${name}`));
+  const body = [
+    ...[...tape.system.terms].map(
+      ([name, formula]) => `    ${names.get(name)} <- ${code(formula)}`,
+    ),
+    ...tape.system.rates.map((formula, i) => `    ${changes[i]} <- ${code(formula)}`),
+  ];
+  const closed = tape.closed();
+  const absent = states.some((_, i) => closed[i] && course.columns[i].includes(0));
+  const head = "rates <- function(t, state, parameters) {";
+  if (!absent && !loses(result))
+    return [head, `  ${WITHIN} {`, ...body, `    list(c(${changes.join(", ")}))`, "  })", "}"];
+  const stays = (/** @type {string} */ name) =>
+    closed[states.indexOf(name)] || course.extinct.has(name) ? "TRUE" : "FALSE";
+  return [
+    head,
+    "  # A population that is gone stays gone. Terms such as N/P take their limit there.",
+    `  gone <- state == 0 & ${vector(renaming, states, stays)}`,
+    `  state[gone] <- ${TINY}`,
+    `  change <- ${WITHIN} {`,
+    ...[...body, `    c(${changes.join(", ")})`, "  })", "  list(ifelse(gone, 0, change))", "}"],
+  ];
+}
 
-  const below = settings.extinctBelow;
+/** deSolve's root function and event for extinction. @param {Outcome} result @param {Renamed} renaming */
+function extinction({ states, settings: { extinctBelow: below } }, renaming) {
   const level = (/** @type {string} */ name) =>
     typeof below === "number" ? below : own(below ?? {}, name);
-  // Only a run that reaches a threshold, or has a population at zero, needs the words for that.
-  const losing = course.lost || (!!below && settings.settle > 0);
-  const closed = tape.closed();
-  const absent = states.filter((_, i) => closed[i] && course.columns[i].includes(0));
-  const guarded = losing || absent.length > 0;
-  const held = states.filter((name, i) => closed[i] || (below instanceof Object && level(name)));
-  const rate = [
-    "rates <- function(t, state, parameters) {",
-    ...(guarded
-      ? [
-          "  # A population that is gone stays gone. Terms such as N/P take their limit there.",
-          `  gone <- state == 0 & ${states.map((name) => held.includes(name)).every(Boolean) ? "TRUE" : `c(${states.map((name) => (held.includes(name) ? "TRUE" : "FALSE")).join(", ")})`}`.replace(
-            / & TRUE$/,
-            "",
-          ),
-          `  state[gone] <- ${TINY}`,
-        ]
-      : []),
-    `  ${within} {`,
-    ...[...terms].map(([name, formula]) => `    ${names.get(name)} <- ${code(formula)}`),
-    ...rates.map((formula, i) => `    ${changed[i]} <- ${code(formula)}`),
-    `    list(c(${changed.join(", ")}))`,
-    guarded ? "  })[[1]] -> change" : "  })",
-    ...(guarded ? ["  list(ifelse(gone, 0, change))"] : []),
-    "}",
-  ];
-  const loss = [
+  const fed = "rates(t, replace(state, low, 0), parameters)[[1]] > 0";
+  return [
     "# A population that falls to its threshold is lost.",
-    `threshold <- ${vector(states, (name) => level(name) || "-1e300")}`,
+    `threshold <- ${vector(renaming, states, (name) => level(name) || "-1e300")}`,
     "margin <- function(t, state, parameters) state - threshold",
     "lose <- function(t, state, parameters) {",
     "  low <- state < threshold * (1 + 1e-6)",
-    ...(typeof below === "number"
-      ? [
-          "  low <- low & !(rates(t, replace(state, low, 0), parameters)[[1]] > 0)  # Unless it is fed.",
-        ]
-      : []),
-    "  replace(state, low, 0)",
-    "}",
-    "",
+    ...(typeof below === "number" ? [`  low <- low & !(${fed})  # Unless it is fed.`] : []),
+    ...["  replace(state, low, 0)", "}", ""],
   ];
-  const brief = tape.usesTime || tape.switches.length;
-  const options = `rtol = 1e-10, atol = ${absoluteTolerance(result)}, maxsteps = 1e6${brief ? `, hmax = ${settings.tEnd / INTERVALS}` : ""}`;
-  const events = losing ? ",\n      rootfun = margin, events = list(func = lose, root = TRUE)" : "";
-  /** @param {string} times */
-  const solve = (times) =>
-    `ode(${losing ? "lose(0, state, parameters)" : "state"}, ${times}, rates, parameters, ${options}${events})`;
+}
 
-  const steps = [];
+/** The call that solves the model at the `times`. @param {Outcome} result @param {string} times */
+function ode(result, times) {
+  const { tape, course, settings } = result;
+  const sizes = course.columns.slice(0, tape.n).flat().filter(Boolean).map(Math.abs);
+  const trough = Math.floor(Math.log10(sizes.reduce((a, b) => Math.min(a, b), 1)));
+  const options = [
+    // The absolute tolerance lies beneath the deepest trough.
+    `rtol = 1e-10, atol = 1e${Math.max(-100, trough - 10)}, maxsteps = 1e6`,
+    ...(tape.usesTime || tape.switches.length ? [`hmax = ${settings.tEnd / INTERVALS}`] : []),
+    ...(loses(result) ? ["rootfun = margin, events = list(func = lose, root = TRUE)"] : []),
+  ];
+  const state = loses(result) ? "lose(0, state, parameters)" : "state";
+  return `ode(${state}, ${times}, rates, parameters,\n    ${options.join(", ")})`;
+}
+
+/** A run that stops at each change, and goes on from there. @param {Outcome} result @param {Renamed} renaming */
+function inSegments(result, { names }) {
+  const { tEnd } = result.settings;
+  const lines = [
+    "run <- NULL",
+    "# Runs on from one time to another, and adds the rows before the second.",
+    "advance <- function(from, to) {",
+    "  rows <- times[times >= from & times < to]",
+    `  part <- ${ode(result, "unique(c(from, rows, to))")}`,
+    "  run <<- rbind(run, part[match(rows, part[, 1]), , drop = FALSE])",
+    "  state[] <<- part[nrow(part), -1]",
+    "}",
+  ];
   let from = 0;
   for (const { time, sets } of timetable(result)) {
-    if (time > from) steps.push(`advance(${from}, ${time})`);
+    if (time > from) lines.push(`advance(${from}, ${time})`);
     from = time;
-    const pulses = sets.filter(({ name }) => states.includes(name));
-    const presses = sets.filter((set) => !pulses.includes(set));
-    const now = (/** @type {string} */ name) =>
-      names.get(name) ?? (name === "t" ? `${time}` : undefined);
+    /** @param {{formula: Formula}} set */
+    const code = ({ formula }) =>
+      translated(formula, R, (name) => names.get(name) ?? (name === "t" ? `${time}` : undefined));
+    const pulses = sets.filter(({ name }) => result.states.includes(name));
     const keys = pulses.map(({ name }) => `"${names.get(name)}"`).join(", ");
-    const values = pulses.map(({ formula }) => translated(formula, R, now)).join(", ");
-    if (pulses.length) steps.push(`state[c(${keys})] <- ${within} c(${values}))`);
-    steps.push(
-      ...presses.map(({ name, formula }) => `parameters["${names.get(name)}"] <- ${code(formula)}`),
-    );
+    if (keys) lines.push(`state[c(${keys})] <- ${WITHIN} c(${pulses.map(code).join(", ")}))`);
+    for (const set of sets)
+      if (!pulses.includes(set)) lines.push(`parameters["${names.get(set.name)}"] <- ${code(set)}`);
   }
-  if (from < settings.tEnd) steps.push(`advance(${from}, ${settings.tEnd})`);
-  const run =
-    course.segments.length > 1
-      ? [
-          "run <- NULL",
-          ...advancing(solve("unique(c(from, rows, to))")),
-          ...steps,
-          `run <- rbind(run, c(${settings.tEnd}, state))`,
-        ]
-      : [`run <- ${solve("times")}`];
+  if (from < tEnd) lines.push(`advance(${from}, ${tEnd})`);
+  return [...lines, `run <- rbind(run, c(${tEnd}, state))`];
+}
+
+/** @param {Outcome} result @param {string} title @param {boolean} log Whether to plot on a logarithmic axis. */
+export function rScript(result, title, log) {
+  const { states, settings, changes } = result;
+  const { parameters, start, settle, tEnd } = settings;
+  const renaming = renamed(result, legal, RESERVED);
+  const look = `lty = 1, col = 1:${states.length}`;
   return [
     remark(`From a live figure of trophica: ${spelled(title).replace(/[^ -~]/g, "-")}`),
     'library(deSolve)  # install.packages("deSolve") gets it.',
     "",
-    ...rate,
+    ...rateFunction(result, renaming),
     "",
-    ...(losing ? loss : []),
-    `parameters <- ${parameters.length ? vector(parameters, (name) => settings.parameters[name]) : "numeric()"}`,
-    `state <- ${vector(states, (name) => settings.start[name])}`,
-    ...(settings.settle
-      ? ["# It settles first.", `state[] <- tail(${solve(`c(0, ${settings.settle})`)}, 1)[, -1]`]
+    ...(loses(result) ? extinction(result, renaming) : []),
+    `parameters <- ${vector(renaming, Object.keys(parameters), (name) => parameters[name])}`,
+    `state <- ${vector(renaming, states, (name) => start[name])}`,
+    ...(settle
+      ? ["# It settles first.", `state[] <- tail(${ode(result, `c(0, ${settle})`)}, 1)[, -1]`]
       : []),
-    `times <- signif(seq(0, ${settings.tEnd}, length.out = ${INTERVALS + 1}), 14)`,
-    ...run,
+    `times <- signif(seq(0, ${tEnd}, length.out = ${INTERVALS + 1}), 14)`,
+    ...(changes.length ? inSegments(result, renaming) : [`run <- ${ode(result, "times")}`]),
     "run <- as.data.frame(run)",
     "",
-    `matplot(run[, 1], run[, -1], type = "l", lty = 1, col = 1:${states.length}, ${log ? 'log = "y", ' : ""}xlab = "Time", ylab = "Abundance")`,
-    `legend("topright", names(state), lty = 1, col = 1:${states.length}, bty = "n")`,
+    `matplot(run[, 1], run[, -1], type = "l", ${look}, ${log ? 'log = "y", ' : ""}xlab = "Time", ylab = "Abundance")`,
+    `legend("topright", names(state), ${look}, bty = "n")`,
     "",
   ].join("\n");
-}
-
-/** An absolute tolerance beneath the deepest trough. @param {Outcome} result */
-function absoluteTolerance({ course, tape }) {
-  const sizes = course.columns
-    .slice(0, tape.n)
-    .flatMap((column) => column.filter(Boolean).map(Math.abs));
-  const least = sizes.reduce((a, b) => Math.min(a, b), 1);
-  return `1e${Math.max(-100, Math.floor(Math.log10(least)) - 10)}`;
 }

@@ -166,7 +166,10 @@ export class DiagramPanel extends Panel {
       this.entries.push([`rule ${kind}`, kind]);
     for (const { kind } of dots) this.entries.push([`dot swept ${kind}`, FATES[kind]]);
     this.entries.push(["dot late", "end of this run"]);
-    this.notes.push(authors?.unfinished && "Some branches could not be followed to their end.");
+    this.notes.push(
+      authors?.unfinished && "Some branches could not be followed to their end.",
+      sweep && !figure.desk.toolbar.expanded && "The sweep comes from simulation and search.",
+    );
     return frame.marks;
   }
 

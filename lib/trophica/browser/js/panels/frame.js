@@ -8,6 +8,8 @@ const LETTER = 6.9;
 export const LINE = 15;
 /** Marks may overhang the axes by this much, so that one at zero shows whole. */
 const OVERHANG = 6;
+/** A rise of less than this many pixels cannot be seen. */
+const LEVEL = 0.15;
 
 /** @param {number} pixels */
 const short = (pixels) => Math.round(pixels * 10) / 10;
@@ -141,14 +143,23 @@ export class Frame {
 
   /** Points within a pixel of the last are left out. @param {number[]} xs @param {number[]} ys */
   joined(xs, ys) {
-    let [d, lastX, lastY] = ["", NaN, NaN];
+    let d = "";
+    let lastX = NaN;
+    let lastY = NaN;
     for (let i = 0; i < xs.length; i++) {
       const x = this.x(xs[i]);
       const y = this.y(ys[i]);
-      const moved = Math.abs(x - lastX) + Math.abs(y - lastY);
-      if (moved < 1.5 && i < xs.length - 1) continue;
-      if (!Number.isNaN(y)) d += `${Number.isNaN(moved) ? "M" : "L"}${short(x)} ${short(y)}`;
-      [lastX, lastY] = [x, y];
+      const across = Math.abs(x - lastX);
+      const up = Math.abs(y - lastY);
+      // A line that has stayed level can wait for its next point until it leaves that level.
+      const level =
+        up < LEVEL &&
+        Math.abs(this.y(ys[i + 1]) - lastY) < LEVEL &&
+        (x - lastX) * (xs[i + 1] - xs[i]) > 0;
+      if ((across + up < 1.5 && i < xs.length - 1) || level) continue;
+      if (!Number.isNaN(y)) d += `${Number.isNaN(across + up) ? "M" : "L"}${short(x)} ${short(y)}`;
+      lastX = x;
+      lastY = y;
     }
     return d;
   }

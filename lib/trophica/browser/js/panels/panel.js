@@ -12,6 +12,8 @@ import { Frame } from "./frame.js";
 
 /** @type {CanvasRenderingContext2D | null | undefined} */
 let ruler;
+/** @type {Map<string, number>} */
+const widths = new Map();
 
 export class Panel {
   /** @param {Figure} figure @param {Stage} stage @param {string} kind */
@@ -63,14 +65,18 @@ export class Panel {
   }
 
   clear() {
-    this.picture.replaceChildren();
+    if (this.picture.firstChild) this.picture.replaceChildren();
   }
 
   /** As the name of a line. @param {string} text */
   widthOf(text) {
-    ruler ??= html("canvas").getContext("2d");
-    if (ruler && ruler.font !== this.font) ruler.font = this.font;
-    return ruler?.measureText(text).width ?? 0;
+    const key = `${this.font} ${text}`;
+    if (!widths.has(key)) {
+      ruler ??= html("canvas").getContext("2d");
+      if (ruler) ruler.font = this.font;
+      widths.set(key, ruler?.measureText(text).width ?? 0);
+    }
+    return widths.get(key) ?? 0;
   }
 
   /** Whether the size has changed. */

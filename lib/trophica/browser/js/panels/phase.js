@@ -2,7 +2,7 @@
 
 import { named } from "../analysis/classify.js";
 import { html } from "../dom.js";
-import { equilibriaOf } from "../solver/outcome.js";
+import { equilibriaOf, peak } from "../solver/outcome.js";
 import { own } from "../state/settings.js";
 import { capital, num } from "../words.js";
 import { Panel } from "./panel.js";
@@ -70,8 +70,6 @@ export class PhasePanel extends Panel {
       figure.names.title(name),
       own(figure.spec.limits, name),
     );
-    const peak = (/** @type {number[]} */ column) =>
-      column.reduce((top, value) => Math.max(top, Math.abs(value)), 0);
     // A state that is rare in this run may be common at another rest.
     const reach = figure.thorough
       ? NEARBY.thorough *

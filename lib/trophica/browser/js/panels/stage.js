@@ -1,6 +1,7 @@
 // The pictures of a figure: which there are, their axes, and the moment that they show.
 
 import { button, html, write } from "../dom.js";
+import { peak } from "../solver/outcome.js";
 import { own } from "../state/settings.js";
 import { Axis } from "./axis.js";
 import { CoursePanel } from "./course.js";
@@ -90,10 +91,7 @@ export class Stage {
   peak(name, values) {
     const axis = this.axis(name, null, false);
     axis.low = 0;
-    axis.high = values.reduce(
-      (top, value) => (value > top && value < Infinity ? value : top),
-      Math.max(axis.high, 1e-280),
-    );
+    axis.high = Math.max(axis.high, peak(values), 1e-280);
     return axis.high;
   }
 

@@ -4,9 +4,11 @@ import { search } from "../analysis/equilibria.js";
 import { finished } from "../background.js";
 import { namesIn, PI, Problem, parseFormula, parseSystem, quoted } from "../language/parse.js";
 import { Tape } from "../language/tape.js";
+import { same } from "../state/settings.js";
 import { scheduled } from "./changes.js";
 import { simulate } from "./simulate.js";
 
+/** @import { Plan } from "./simulate.js" */
 /** @import { Found } from "../analysis/equilibria.js" */
 /** @import { Recipe } from "../state/settings.js" */
 /** @import { Course } from "./recorder.js" */
@@ -34,6 +36,8 @@ export function prepare({ equations, parameters }, derived = {}) {
     states: system.states,
     names: [...system.states, ...formulas.map(({ name }) => name)],
     tape: new Tape(system),
+    /** @type {Map<string, {plan: Plan, course: Course}>} */
+    earlier: new Map(),
     watch: formulas.length
       ? new Tape(
           system,
@@ -61,14 +65,22 @@ export const stateAt = (course, n, at = course.times.length - 1) =>
  * @param {Prepared} prepared @param {Recipe} settings
  */
 export function outcome(prepared, settings) {
-  const { tape, watch, states } = prepared;
+  const { tape, watch, states, earlier } = prepared;
+  /** A slider that moves a press leaves these runs as they were. @param {string} role @param {Plan} plan @param {Tape} [watch] */
+  const reused = (role, plan, watch) => {
+    const last = earlier.get(role);
+    const course = last && same(last.plan, plan) ? last.course : simulate(tape, plan, watch);
+    earlier.set(role, { plan, course });
+    return course;
+  };
+  const { parameters, tEnd, extinctBelow } = settings;
   let { start } = settings;
   if (settings.settle) {
-    const before = simulate(tape, {
-      ...settings,
+    const before = reused("settling", {
+      parameters,
+      start,
+      extinctBelow,
       tEnd: settings.settle,
-      changes: [],
-      experiments: [],
       tolerance: SETTLING,
     });
     const rest = stateAt(before, tape.n);
@@ -78,11 +90,13 @@ export function outcome(prepared, settings) {
   const course = simulate(tape, { ...settings, start }, watch);
   let control = null;
   try {
-    const others = {
-      changes: settings.experiments.length ? settings.changes : [],
-      experiments: [],
-    };
-    if (changes.length) control = simulate(tape, { ...settings, start, ...others }, watch);
+    const others = settings.experiments.length ? settings.changes : [];
+    if (changes.length)
+      control = reused(
+        "control",
+        { parameters, start, extinctBelow, tEnd, changes: others },
+        watch,
+      );
   } catch (error) {
     // A change may be what saves the run. There is then nothing to compare it with.
     if (!(error instanceof Problem)) throw error;
@@ -94,14 +108,26 @@ export function outcome(prepared, settings) {
 export const parametersAt = ({ segments, times }, at) =>
   segments.reduce((last, each) => (each.time <= times[at] ? each : last)).parameters;
 
+/** The least and the greatest of zero and the finite `values`. @param {number[]} values */
+export function bounds(values) {
+  let [low, high] = [0, 0];
+  for (let k = 0; k < values.length; k++) {
+    const value = values[k];
+    if (value < low && value > -Infinity) low = value;
+    if (value > high && value < Infinity) high = value;
+  }
+  return [low, high];
+}
+
+/** The greatest size of any of the `values`. @param {number[]} values */
+export const peak = (values) => Math.max(...bounds(values).map(Math.abs));
+
 /** The usual size of each state, and whether any turns negative. @param {Outcome} result */
 export function extent({ tape, course }) {
-  const columns = course.columns.slice(0, tape.n);
-  const peaks = Float64Array.from(columns, (c) =>
-    c.reduce((top, v) => Math.max(top, Math.abs(v)), 0),
-  );
-  const sizes = peaks.map((peak) => peak || Math.max(...peaks) || 1);
-  return { sizes, signed: columns.some((column) => column.some((value) => value < 0)) };
+  const all = course.columns.slice(0, tape.n).map(bounds);
+  const peaks = Float64Array.from(all, peak);
+  const sizes = peaks.map((size) => size || Math.max(...peaks) || 1);
+  return { sizes, signed: all.some(([low]) => low < 0) };
 }
 
 /** @type {WeakMap<Outcome, Found | null>} */

@@ -23,6 +23,8 @@ import { same } from "./settings.js";
  */
 
 const VERSION = 2;
+/** Bytes that one call can take as arguments. */
+const CHUNK = 8192;
 const LONGEST = 1e6;
 
 /** @param {Snapshot} snapshot @param {number} place Which of the page's figures of that model. */
@@ -32,8 +34,11 @@ export function writeLink(snapshot, place) {
     Object.fromEntries(Object.entries(run).filter(([key, value]) => !same(value, settings[key]))),
   );
   const text = JSON.stringify({ ...snapshot, place, settings: { ...settings, kept } });
-  const bytes = Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte));
-  const data = btoa(bytes.join(""));
+  const bytes = new TextEncoder().encode(text);
+  let binary = "";
+  for (let at = 0; at < bytes.length; at += CHUNK)
+    binary += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + CHUNK));
+  const data = btoa(binary);
   return `live-${VERSION}-${data.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
 

@@ -19,7 +19,10 @@ function models(figure) {
     return html("optgroup", { label }, ...members.map(({ name }) => html("option", {}, name)));
   });
   const menu = html("select", { "aria-label": "Model" }, ...groups);
-  menu.addEventListener("input", () => figure.reset(menu.value));
+  menu.addEventListener("input", () => {
+    figure.reset(menu.value);
+    figure.stage.play();
+  });
   return menu;
 }
 
@@ -81,6 +84,7 @@ export class Desk {
   /** Follows each drawing. @param {Panel[]} panels Those in sight. */
   annotate(panels) {
     write(this.notes, panels.flatMap(({ notes }) => notes.filter(Boolean)).join(" "));
+    if (!this.toolbar.expanded) return;
     this.toolbar.axes.show();
     this.toolbar.sweep.show();
   }

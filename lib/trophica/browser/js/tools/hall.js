@@ -29,7 +29,7 @@ export function present(figure) {
   const hall = html("dialog", { class: "live-hall", "aria-label": "Presentation", tabindex: -1 });
   hall.dataset.lmSuppressShortcuts = "true";
   let at = -1;
-  /** @type {{shown: Element, live?: Figure} | null} */
+  /** @type {{shown: Element, live?: Figure, expanded?: boolean} | null} */
   let current = null;
 
   function resize() {
@@ -51,6 +51,8 @@ export function present(figure) {
     if (!current) return;
     hall.close();
     hall.replaceWith(current.shown);
+    const toolbar = current.live?.desk.toolbar;
+    if (current.expanded && !toolbar?.expanded) toolbar?.toggle();
     zoomed(1);
     current = null;
   }
@@ -63,7 +65,9 @@ export function present(figure) {
     slides[at].dispatchEvent(new Event("unveil", { bubbles: true }));
     /** @type {Figure | undefined} */
     const live = slides[at] === home ? figure : Reflect.get(slides[at], "live");
-    current = { shown: live?.element ?? slides[at], live };
+    current = { shown: live?.element ?? slides[at], live, expanded: live?.desk.toolbar.expanded };
+    // The tools are put away, to leave the screen to the pictures.
+    if (current.expanded) live?.desk.toolbar.toggle();
     current.shown.replaceWith(hall);
     hall.replaceChildren(current.shown, bar);
     count.textContent = `${at + 1} / ${slides.length}`;
@@ -91,6 +95,7 @@ export function present(figure) {
   function end() {
     const { shown } = current ?? {};
     putBack();
+    document.documentElement.classList.remove("live-presenting");
     removeEventListener("keydown", press, true);
     removeEventListener("resize", resize);
     shown?.scrollIntoView({ block: "center", behavior: "instant" });
@@ -102,6 +107,7 @@ export function present(figure) {
   hall.addEventListener("keydown", (event) => event.stopPropagation());
   // A phone's Back button closes a dialog by itself.
   hall.addEventListener("close", () => current && !hall.open && end());
+  document.documentElement.classList.add("live-presenting");
   addEventListener("keydown", press, true);
   addEventListener("resize", resize);
   go(slides.indexOf(home));

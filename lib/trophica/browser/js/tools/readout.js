@@ -1,6 +1,7 @@
 // What happened, in words: the effect of a press or pulse on each level, and any loss.
 
 import { look } from "../panels/frame.js";
+import { peak } from "../solver/outcome.js";
 import { capital, num } from "../words.js";
 
 /** @import { Mark } from "../dom.js" */
@@ -14,8 +15,7 @@ const SETTLED = 0.01;
 /** @param {Course} course @param {number} i */
 function moving({ columns, rows }, i) {
   const late = columns[i].slice(rows[Math.floor(0.9 * rows.length)]);
-  const peak = columns[i].reduce((top, value) => Math.max(top, Math.abs(value)), 0);
-  return Math.max(...late) - Math.min(...late) > SETTLED * peak;
+  return Math.max(...late) - Math.min(...late) > SETTLED * peak(columns[i]);
 }
 
 /** @param {number} without @param {number} after */

@@ -7,10 +7,12 @@ import { rScript } from "../downloads/to_r.js";
 import { csv } from "../solver/outcome.js";
 import { firstSweep } from "../state/rewritten.js";
 import { MOST, recipeOf } from "../state/settings.js";
+import { axes } from "./axes.js";
 import { editor } from "./editor.js";
 import { experiments } from "./experiments.js";
-import { axes, further, keep, sweeping } from "./further.js";
+import { further, keep } from "./further.js";
 import { present } from "./hall.js";
+import { sweeping } from "./sweeping.js";
 import { table } from "./table.js";
 
 /** @import { Control } from "./controls.js" */
@@ -122,11 +124,14 @@ export class Toolbar {
       this.linked,
       ...this.drawers.map(({ element }) => element),
     );
-    this.more = button("More", () => this.toggle(), { "aria-expanded": "false" });
+    this.more = button("More", () => this.toggle(), {
+      class: "live-more",
+      "aria-expanded": `${figure.sandbox}`,
+    });
     this.first = row(
       button("Present", () => present(figure), { class: "live-present" }),
       button("Reset", () => figure.reset()),
-      figure.sandbox ? "" : this.more,
+      this.more,
       this.undo,
       this.aside,
     );
@@ -143,11 +148,15 @@ export class Toolbar {
     this.rest.hidden = !expanded;
     this.more.setAttribute("aria-expanded", `${expanded}`);
     this.figure.element.classList.toggle("live-open", expanded);
+    // The pictures can stick to the top of the screen only if nothing round them scrolls.
+    for (const holder of [".bd-article-container", ".cell_output", ".cell_output .output"])
+      this.element.closest(holder)?.classList.add("live-holder");
   }
 
   toggle() {
     this.expand(!this.expanded);
     this.figure.desk.show();
+    this.figure.stage.draw();
   }
 
   /** The titles of what is open. */
@@ -192,6 +201,8 @@ export class Toolbar {
 
   show() {
     const { result, settings, history, stage, draft } = this.figure;
+    // Nothing that is behind More needs keeping up to date while it is out of sight.
+    if (this.undo.hidden && !this.expanded) return;
     for (const each of this.downloads) each.disabled = !result;
     this.keep.disabled = !result || settings.kept.length >= MOST.kept;
     this.sweep.button.disabled = !Object.keys(settings.parameters).length && !settings.sweep;
