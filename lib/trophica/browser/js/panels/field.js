@@ -1,16 +1,18 @@
 // Isoclines and flow in the plane of two states, as paths in a panel's pixels.
 
+import { short } from "./frame.js";
+
 /** @import { Frame } from "./frame.js" */
 /** @typedef {(x: number, y: number) => number[]} Rates Those of the two states, at a point. */
 
 /** Pixels between the points at which isoclines are sought, and between arrows. */
 const CELL = 6;
 const SPACING = 30;
-/** Along one side. A larger panel has larger cells. */
-const MOST_CELLS = 44;
+/** Along one side. In a larger panel they are further apart. */
+const MOST = { cells: 40, arrows: 10 };
 
 /** @param {number[]} point */
-const place = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
+const place = (point) => `${short(point[0])} ${short(point[1])}`;
 
 /**
  * Where each of the two rates changes sign, by marching squares. `spots` are places for a label.
@@ -18,13 +20,15 @@ const place = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
  */
 export function isoclines({ left, right, top, bottom, xAxis, yAxis }, rates) {
   const [columns, rows] = [right - left, bottom - top].map((span) =>
-    Math.max(2, Math.min(MOST_CELLS, Math.ceil(span / CELL))),
+    Math.max(2, Math.min(MOST.cells, Math.ceil(span / CELL))),
   );
   const grids = [0, 1].map(() => new Float64Array((columns + 1) * (rows + 1)));
+  // Just off the axes, where a population's rate is zero for want of any population.
+  const ys = Array.from({ length: rows + 1 }, (_, j) => yAxis.value(j / rows || 1e-9));
   for (let i = 0; i <= columns; i++) {
+    const x = xAxis.value(i / columns || 1e-9);
     for (let j = 0; j <= rows; j++) {
-      // Just off the axes, where a population's rate is zero for want of any population.
-      const both = rates(xAxis.value(i / columns || 1e-9), yAxis.value(j / rows || 1e-9));
+      const both = rates(x, ys[j]);
       grids[0][i * (rows + 1) + j] = both[0];
       grids[1][i * (rows + 1) + j] = both[1];
     }
@@ -36,6 +40,13 @@ export function isoclines({ left, right, top, bottom, xAxis, yAxis }, rates) {
     const spots = [];
     for (let i = 0; i < columns; i++) {
       for (let j = 0; j < rows; j++) {
+        const at = i * (rows + 1) + j;
+        const sign = grid[at] > 0;
+        const uniform =
+          sign === grid[at + 1] > 0 &&
+          sign === grid[at + rows + 1] > 0 &&
+          sign === grid[at + rows + 2] > 0;
+        if (uniform) continue;
         let from = null;
         for (let side = 0; side < 8; side += 2) {
           const a = grid[(i + corners[side]) * (rows + 1) + j + corners[side + 1]];
@@ -70,7 +81,9 @@ export function isoclines({ left, right, top, bottom, xAxis, yAxis }, rates) {
 /** Arrows of one length, which show direction only. @param {Frame} frame @param {Rates} rates */
 export function flow({ left, right, top, bottom, xAxis, yAxis }, rates) {
   const [width, height] = [right - left, bottom - top];
-  const [columns, rows] = [width, height].map((span) => Math.round(span / SPACING));
+  const [columns, rows] = [width, height].map((span) =>
+    Math.min(MOST.arrows, Math.round(span / SPACING)),
+  );
   let d = "";
   for (let i = 0.5; i < columns; i++) {
     for (let j = 0.5; j < rows; j++) {

@@ -8,11 +8,12 @@ const LETTER = 6.9;
 export const LINE = 15;
 /** Marks may overhang the axes by this much, so that one at zero shows whole. */
 const OVERHANG = 6;
+const MOST_TICKS = 8;
 /** A rise of less than this many pixels cannot be seen. */
 const LEVEL = 0.15;
 
 /** @param {number} pixels */
-const short = (pixels) => Math.round(pixels * 10) / 10;
+export const short = (pixels) => Math.round(pixels * 10) / 10;
 /** Far outside the panel, but not so far that a browser gives up. @param {number} share */
 const near = (share) => Math.max(-20, Math.min(20, share));
 
@@ -29,7 +30,7 @@ export class Frame {
     this.yAxis = y;
     this.top = 26;
     this.bottom = height - 39;
-    const levels = y.ticks((this.bottom - this.top) / 30);
+    const levels = y.ticks(Math.min(MOST_TICKS, (this.bottom - this.top) / 30));
     this.left = 9 + LETTER * Math.max(3.5, ...levels.map(([, text]) => text.length));
     this.right = width - margin;
     const { left, right, top, bottom } = this;
@@ -46,7 +47,7 @@ export class Frame {
     this.width = width;
     /** @type {number[][]} The boxes that a label must not cover: left, right, top, bottom. */
     this.taken = [];
-    const times = x.ticks((right - left) / 48);
+    const times = x.ticks(Math.min(MOST_TICKS, (right - left) / 48));
     const grid = levels.map(([value]) => `M${left} ${short(this.y(value))}H${right}`).join("");
     const notches = times.map(([value]) => `M${short(this.x(value))} ${bottom}v4`).join("");
     /** @type {Mark[]} */

@@ -1,6 +1,8 @@
 // The separatrices of a plane's saddles: the paths that lead into them, and out of them.
 // Each is followed by arc length in the panel's pixels, by the midpoint method.
 
+import { short } from "./frame.js";
+
 /** @import { Equilibrium } from "../analysis/classify.js" */
 /** @import { Rates } from "./field.js" */
 /** @import { Frame } from "./frame.js" */
@@ -34,7 +36,7 @@ function follow({ left, right, top, bottom, xAxis, yAxis }, rates, [x, y], way) 
       continue;
     }
     [x, y, undrawn] = [x + step * Math.cos(middle), y + step * Math.sin(middle), undrawn + step];
-    if (undrawn > 2) [d, undrawn] = [`${d}L${x.toFixed(1)} ${y.toFixed(1)}`, 0];
+    if (undrawn > 2) [d, undrawn] = [`${d}L${short(x)} ${short(y)}`, 0];
     const off = Math.max(Math.abs((x - left) / width - 0.5), Math.abs((y - top) / height - 0.5));
     angle = heading(x, y);
     if (off > 0.5 + BEYOND || Math.cos(angle - middle) < 0) break;
@@ -67,8 +69,7 @@ export function manifolds(frame, rates, rests, i, way) {
     for (const side of [1, -1]) {
       const [du, dv] = [u, v].map((part) => (side * part) / Math.hypot(u, v) / 2);
       const leaves = (!xAxis.low && !x[i] && du < 1e-9) || (!yAxis.low && !x[j] && dv > -1e-9);
-      if (!leaves)
-        path += `M${X.toFixed(1)} ${Y.toFixed(1)}${follow(frame, rates, [X + du, Y + dv], way)}`;
+      if (!leaves) path += `M${short(X)} ${short(Y)}${follow(frame, rates, [X + du, Y + dv], way)}`;
     }
   }
   return path;

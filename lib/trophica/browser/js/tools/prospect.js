@@ -11,7 +11,7 @@ import { num } from "../words.js";
 /** @import { Outcome } from "../solver/outcome.js" */
 
 /** Milliseconds without a change, so that a drag is not slowed. */
-const PAUSE = 150;
+const PAUSE = 250;
 
 /** @param {Outcome} result @param {(name: string) => string} words */
 function* sentence(result, words) {
