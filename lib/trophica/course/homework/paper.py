@@ -29,6 +29,7 @@ i {{ display: inline-block; font-family: "Times New Roman", serif; font-size: 1.
 {sections}
 </html>
 """
+_UNROUNDED = "<p>The key, in bold, comes from unrounded values, so its last digit may differ.</p>"
 _BLANK = "_" * 28
 
 
@@ -39,7 +40,7 @@ def sheets_html(variants: Sequence[Variant], site: str | None) -> bytes:
 
 def worked_html(variants: Sequence[Variant], site: str | None) -> bytes:
     """The same sheets, with their answers and marking schemes."""
-    return _page("Worked homework", variants, site, "", _worked)
+    return _page("Worked homework", variants, site, _UNROUNDED, _worked)
 
 
 def key_csv(variants: Sequence[Variant]) -> bytes:

@@ -89,29 +89,24 @@ def sour(draw: Draw) -> Problem:
 
 
 def earthworms(draw: Draw) -> Problem:
-    v = draw(c=(0.005, 0.05, 0.005), a_1=(0.005, 0.008, 0.001), b_1=(3, 4.5, 0.5))
-    w = draw(a_2=(0.009, 0.016, 0.001), b_2=(2, 4, 0.5))
-    m, own, rival = rivals.replace(**vars(v), **vars(w)), v.b_1 / v.a_1, w.b_2 / w.a_2
-    require(own > 1.4 * rival)
-    W = (own / rival - 1) / v.c
-
-    def invasion(W: float) -> float:
-        """The newcomer's growth per head when it is rare."""
-        alone = lone_plant.replace(a=v.a_1 * (1 + v.c * W), b=v.b_1)
-        return m.replace(W=W).jacobian([rest(alone, {"X": 1}).X, 0])[1, 1]
-
+    v = draw(W=(20, 200, 10), c=(0.005, 0.05, 0.005), a_1=(0.005, 0.008, 0.001), b_1=(3, 4.5, 0.5))
+    b_2 = draw(b_2=(2, 5, 0.5)).b_2
+    require(b_2 != v.b_1 and v.c * v.W > 0.3)
+    m, soil = rivals.replace(**vars(v), b_2=b_2), v.b_1 / (v.a_1 * (1 + v.c * v.W))
+    alone = [rest(lone_plant.replace(a=v.a_1 * (1 + v.c * v.W), b=v.b_1), {"X": 1}).X, 0]
     return Problem(
         "An island has 1000 units of nutrient. Each unit of its one plant takes up $a_1(1 + "
         "cW)X_0$ from the soil $X_0$ and loses $b_1$, where $W$ is the number of earthworms, which "
-        f"hold almost none themselves. Here $a_1 = {v.a_1}$, $b_1 = {v.b_1}$ and $c = {v.c}$. A "
-        f"newcomer, which the worms do not help, has $a_2 = {w.a_2}$ and $b_2 = {w.b_2}$. How many "
-        "earthworms does it take to keep the newcomer out?",
-        f"The newcomer grows if it finds more than its break-even level, $b_2/a_2 = {n(rival)}$. "
-        f"The resident draws the soil down to its own, which is $b_1/a_1 = {n(own)}$ divided by "
-        f"$1 + cW$.\n\nThe two are equal when $1 + cW = {n(own / rival)}$, that is, at $W = "
-        f"{n(W)}$.",
-        root(invasion, 0, 3000),
-        W,
+        f"hold almost none themselves. Here $W = {v.W}$, $c = {v.c}$, $a_1 = {v.a_1}$ and "
+        f"$b_1 = {v.b_1}$. A rare newcomer, which the worms do not help, takes up $a_2X_0$ and "
+        f"loses $b_2 = {b_2}$. What is the least $a_2$ with which it can invade?",
+        "The resident draws the soil down to its own break-even level, "
+        rf"$X_0 = \frac{{b_1}}{{a_1(1 + cW)}} = {n(soil)}$. With no worms it would leave "
+        f"{n(v.b_1 / v.a_1)}.\n\nThe newcomer grows if it takes up more than it loses there, so it "
+        f"needs $a_2 > b_2/X_0 = {n(b_2 / soil)}$.",
+        # The Jacobian's last entry is the newcomer's growth per head while it is rare.
+        root(lambda a_2: m.replace(a_2=a_2).jacobian(alone)[1, 1], 0, 1),
+        b_2 / soil,
         Figure(m, {"X_1": 100, "X_2": 0}, 40, {10: {"X_2": 1}}),
     )
 
@@ -119,13 +114,14 @@ def earthworms(draw: Draw) -> Problem:
 def why(draw: Draw) -> Problem:
     return Problem(
         "On the mainland, plants that hinder their own uptake are as common as plants that help "
-        "it. Yet on old islands nearly every resident plant is a helper. Explain why. Then say why "
-        "a herbivore can still invade such an island.",
+        "it. Yet on islands, helpers stay much longer than hinderers. Explain why. Then say why a "
+        "herbivore can still invade an island that a helper holds.",
         scheme(
             "A plant draws the soil down to its break-even level. Help lowers that level as the "
             "plant grows, and hindrance raises it.",
             "A newcomer grows only if it finds more than its own break-even level. So hinderers "
-            "are replaced and helpers are not: they arrive equally often, but stay unequally long.",
+            "are replaced and helpers seldom are: they arrive equally often, but stay unequally "
+            "long.",
             "A herbivore lives on the plant, which is abundant, and not on the drained soil.",
         ),
     )

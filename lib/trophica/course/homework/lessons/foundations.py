@@ -77,7 +77,7 @@ def halving(draw: Draw) -> Problem:
     m = crowded.replace(**vars(v))
     at = rest(m, _START)
     slowest = m.eigenvalues(at)[0]
-    require(abs(slowest.imag) > 2 * abs(slowest.real))
+    require(abs(slowest.imag) > 2 * abs(slowest.real) and abs(R / N - 1) > 0.1)
     J11, J22 = -v.r * R / v.K, -v.c * N
     time = math.log(2) / -((J11 + J22) / 2)
     return Problem(
@@ -86,8 +86,8 @@ def halving(draw: Draw) -> Problem:
         "Each slope of the Jacobian is a population times the slope of its bracket. On the "
         f"diagonal, $J_{{11}} = -rR/K = {n(J11)}$ and $J_{{22}} = -cN = {n(J22)}$.\n\nSwings mean "
         rf"complex eigenvalues, whose real part is half the trace: $\sigma = "
-        rf"{n((J11 + J22) / 2)}$. Their size goes as $\exp(\sigma t)$, which halves after $\ln "
-        rf"2/(-\sigma) = {n(time)}$.",
+        rf"{n((J11 + J22) / 2)}$. Their size goes as $\exp(\sigma t)$, which halves after $(\ln "
+        rf"2)/(-\sigma) = {n(time)}$.",
         math.log(2) / -slowest.real,
         time,
         Figure(m, at * [1.1, 1], round(6 * time)),

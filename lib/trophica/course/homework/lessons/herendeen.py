@@ -51,6 +51,7 @@ def _chain(draw: Draw) -> tuple[Any, Model, float, str]:
     dial = (0.3, 1, 0.05)
     v = draw(eps=(0.08, 0.2, 0.01), c=(1, 4, 0.5), q2=dial, q3=dial, r1=dial, r2=dial, r3=dial)
     m, k = budgets.replace(**vars(v), C=v.eps), v.c / (v.c + 1)
+    require(len({v.r1, v.r2, v.r3}) == 3 and v.q2 != v.q3)  # or mixing them up would score
     # With less, the difference of two rounded numbers would decide the answer.
     require(min(v.r1, v.r2, v.r3) * k > 1.4 * v.eps and m.eigenvalues(_AT)[0].real < 0)
     return (

@@ -73,8 +73,8 @@ def reversal(draw: Draw) -> Problem:
     N = (v.m - 1) * v.P**v.m / (v.a * v.h)
     return Problem(
         f"{_RESPONSE} A pool has $P = {v.P}$ of them, with $a = {v.a}$, $h = {v.h}$ and $m = "
-        f"{v.m}$. When prey are scarce, removing a few predators raises the total kill. Above what "
-        "number of prey does it lower the kill, as in an ordinary cascade?",
+        f"{v.m}$. At what number of prey would removing a few predators leave their total kill "
+        f"unchanged?",
         "The total kill changes with the predators as $1 - mf$, where $f = P^m/(P^m + ahN)$ is the "
         "share of time spent searching. Plentiful prey lower $f$.\n\nThe turn comes at "
         f"$f = 1/m$, that is, when $ahN = (m - 1)P^m = {n(N * v.a * v.h)}$. So $N = {n(N)}$.",

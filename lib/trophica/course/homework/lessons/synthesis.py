@@ -44,7 +44,9 @@ _AT = {"R": 1, "N": 1, "P": 1}
 _UNITS = "Plants $R$, herbivores $N$ and carnivores $P$ are each 1 at rest. No animal gets full."
 # What a mechanism shows, in the order in which the careful reader asks.
 _SIGNS = {
-    "adaptive foraging": "Killing herbivores lowers the plants, as bolder foraging does.",
+    "adaptive foraging": "Killing herbivores lowers the plants. Crowding among carnivores, however "
+    "strong, would raise them. Here it costs the chain carnivores, and the rest graze more boldly. "
+    "The kills fall in a crowd of carnivores because the herbivores hide.",
     "classical": "The herbivores are pinned, and killing them leaves the plants alone.",
     "third party": "Killing herbivores leaves the plants alone, yet herbivores are not pinned.",
     "positive feedback": "The herbivores are pinned, yet killing them helps the plants.",
@@ -114,13 +116,11 @@ def crowding(draw: Draw) -> Problem:
     seen, table, figure = _enriched(m, draw)
     alpha = v.w * (seen.N - 1) / (seen.P - 1)
     return Problem(
-        f"{_UNITS} The table shows the new rest after enrichment. In a feeding trial, a "
-        "carnivore's kills are in proportion to $N$, however many carnivores there are. So they "
-        rf"follow $dP/dt = P[w(N - 1) - \alpha(P - 1)]$, where their turnover is $w = {v.w}$. How "
-        r"strong is their self-limitation, $\alpha$?",
-        "The herbivores have risen, so the carnivores do not pin them. The trial rules out "
-        "interference, so crowded carnivores must die faster.\n\nAt rest their extra births pay "
-        rf"for their extra deaths: $\alpha = w(N - 1)/(P - 1) = {n(alpha)}$.",
+        rf"{_UNITS} The carnivores follow $dP/dt = P[w(N - 1) - \alpha(P - 1)]$, with $w = {v.w}$. "
+        r"The table shows the new rest after enrichment. What is $\alpha$?",
+        "The herbivores have risen, so the carnivores do not pin them: in a crowd, a carnivore "
+        "needs more prey to break even.\n\nAt rest their extra births pay for "
+        rf"their extra deaths: $\alpha = w(N - 1)/(P - 1) = {n(alpha)}$.",
         v.alpha,
         alpha,
         figure,
@@ -154,7 +154,7 @@ def mystery(draw: Draw) -> Problem:
         "mechanisms. No animal gets full, and any crowding is among the carnivores. Each count in "
         f"the table is off by about {NOISE:.0%}. The two presses were held until the plots were at "
         f"rest. In the feeding trial, the treated plots had {CROWD} times the carnivores, with the "
-        "plants and herbivores held fixed. Which mechanism is it?",
+        "plants and herbivores held fixed. A count of 0 is no misprint. Which mechanism is it?",
         "Divide the treated plots' total by the controls', and take a ratio within a fifth of 1 "
         f"for no change. Enrichment multiplied the herbivores by "
         f"{seen['enrich', 'herbivores']:.2f}. Killing herbivores multiplied the plants by "
@@ -174,12 +174,13 @@ def why(draw: Draw) -> Problem:
         "what she should do in place of mowing.",
         scheme(
             "The herbivores are not pinned, so a carnivore's growth depends on more than its prey. "
-            "That rules out the classical chain.",
-            "Carnivores that die faster in a crowd give the same responses to small presses (or: "
-            "hiding among plants, or adaptive foraging, could). Light mowing only reverses the "
-            "signs.",
-            "A feeding trial: vary the carnivores with their prey held fixed, and see whether each "
-            "one kills less.",
+            "That rules out the classical chain, and positive feedback.",
+            "Carnivores that die faster in a crowd give the same responses to small presses. (Or: "
+            "cover or adaptive foraging could also raise all three.) Light mowing only reverses "
+            "the signs.",
+            "A feeding trial: vary the carnivores with their prey held fixed. If each kills no "
+            "less, there is no interference. (If each kills less, she should check that the prey "
+            "are not hiding, but the mark does not need that.)",
         ),
     )
 

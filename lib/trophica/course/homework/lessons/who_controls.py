@@ -71,7 +71,7 @@ def cull(draw: Draw) -> Problem:
     N = v.d3 / (v.e * v.a)
     R = v.K * (1 - v.a * N / v.r)
     P = (v.e * v.a * R - v.d2) / v.a
-    require(1.2 * extra / v.a < P)
+    require(1.2 * extra / v.a < P and v.d2 != v.d3)
     before = rest(m, _START)
     after = rest(m.replace(d2=v.d2 + extra), before)
     fall = 100 * extra / v.a / P
@@ -93,7 +93,7 @@ def cascade(draw: Draw) -> Problem:
     m = chain.replace(**vars(v))
     N = v.d3 / (v.e * v.a)
     green, grazed = v.K * (1 - v.a * N / v.r), v.d2 / (v.e * v.a)
-    require(green > 1.2 * grazed)
+    require(green > 1.2 * grazed and v.d2 != v.d3)  # or mixing them up would score
     before = rest(m, _START)
     after = rest(meadow.replace(K=v.K, r=v.r, a=v.a, e=v.e, d=v.d2), before)
     return Problem(
@@ -117,8 +117,8 @@ def why(draw: Draw) -> Problem:
             "The top consumer's births and deaths per head depend only on its food, so it breaks "
             "even at one density of that food, and pins it there.",
             "With no fish the fleas pin the algae, and the extra growth becomes fleas.",
-            "With fish the fleas are pinned, so grazing cannot rise. The algae gain, and so do the "
-            "fish, which take the fleas' extra births.",
+            "With fish the fleas are pinned, so the share of the algae that is grazed cannot rise. "
+            "The algae gain, and so do the fish, which take the fleas' extra births.",
         ),
     )
 
