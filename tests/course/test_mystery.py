@@ -180,7 +180,8 @@ def test_a_game_is_played_by_keyboard_within_its_budget(visit):
 def test_a_seed_stays_text_and_its_link_leaves_a_live_figures_alone(visit):
     page, seed = visit(), '<b id="x">Zoe\u0308</b> & #1?'
     page.evaluate("document.querySelector('figure.live').live.set({K: 4})")
-    page.locator("figure.live").get_by_role("button", name="link").click()
+    for name in ("More", "Copy link"):
+        page.locator("figure.live").get_by_role("button", name=name, exact=True).click()
     page.get_by_label("Seed").fill(seed)
     button(page, "Start").click()
     page.reload()
