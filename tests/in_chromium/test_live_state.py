@@ -203,8 +203,10 @@ def test_a_page_can_store_and_restore_the_state(opened):
         "e => { try { e.live.restore('live-2-AAAA') } catch (error) { return error.message } }"
     )
     assert "damaged" in other.evaluate(damaged) and box(other, "K").input_value() == "5"
-    other.evaluate("e => e.live.restore(null)")
-    assert box(other, "K").input_value() == "3"
+    # The first has the focus in a box that was typed in.
+    for each in (figure, other):
+        each.evaluate("e => e.live.restore(null)")
+        assert box(each, "K").input_value() == "3"
 
 
 def test_a_link_shows_on_a_phone_what_its_sender_saw(opened):

@@ -10,21 +10,26 @@ const SLICE = 8;
  * @param {number} [delay] Milliseconds before the first.
  */
 export function inBackground(work, after, delay = 0) {
-  // A message comes at once, where a chain of timers is slowed to one in 4 ms.
-  const { port1, port2 } = new MessageChannel();
-  port1.onmessage = () => {
-    const end = performance.now() + SLICE;
-    let step = work.next();
-    while (!step.done && performance.now() < end) step = work.next();
-    if (step.done) port1.close();
-    else port2.postMessage(0);
-    after(step);
-  };
-  const timer = setTimeout(() => port2.postMessage(0), delay);
+  /** @type {MessagePort | undefined} */
+  let port;
+  const timer = setTimeout(() => {
+    // A message comes at once, where a chain of timers is slowed to one in 4 ms.
+    const { port1, port2 } = new MessageChannel();
+    port = port1;
+    port1.onmessage = () => {
+      const end = performance.now() + SLICE;
+      let step = work.next();
+      while (!step.done && performance.now() < end) step = work.next();
+      if (step.done) port1.close();
+      else port2.postMessage(0);
+      after(step);
+    };
+    port2.postMessage(0);
+  }, delay);
   return () => {
     clearTimeout(timer);
-    port1.onmessage = null;
-    port1.close();
+    if (port) port.onmessage = null;
+    port?.close();
   };
 }
 

@@ -32,7 +32,7 @@ const MOST_EVENTS = 24;
 /** A run starts this share of the way from an unstable equilibrium to the figure's start. */
 const BESIDE = 0.1;
 /** Multiples of the figure's start, and how many columns there are to each that tries them. */
-const FAR = { factors: [0.05, 5], every: 4 };
+const FAR = { factors: [0.05, 5], every: 8 };
 /** Attractors whose highs and lows agree to this share of their swing are one. */
 const SAME = { cycle: 0.02, irregular: 0.25 };
 

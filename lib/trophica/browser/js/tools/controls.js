@@ -37,7 +37,9 @@ export function bind(box, read, set, allowed = Number.isFinite) {
   });
   box.addEventListener("change", () => {
     if (!allowed(box.valueAsNumber)) restore();
-    else if (!Object.is(box.valueAsNumber, read())) set(box.valueAsNumber, gesture);
+    // What was typed is set already. A box that is being removed reports it again, too late.
+    else if (box.value !== typed && !Object.is(box.valueAsNumber, read()))
+      set(box.valueAsNumber, gesture);
     [gesture, typed] = [{}, ""];
   });
   return () => {
