@@ -21,7 +21,7 @@ from trophica.papers.synthesis import (
 )
 from trophica.papers.synthesis.key import sightings, stored
 from trophica.papers.synthesis.other_chains import diagnoses, sample
-from trophica.papers.synthesis.search import aim_at
+from trophica.papers.synthesis.search import aim_at, proportional
 
 AT = dict.fromkeys("RNPC", 1)
 
@@ -44,6 +44,32 @@ def test_a_chain_with_a_type_ii_grazer_is_not_taken_for_one_that_adapts():
     assert pattern == "++++++---" and "interference" in suspects(pattern)
     unafraid = dict(zip(SIGNS, pattern, strict=True)) | dict(zip(TRIALS, "0-", strict=True))
     assert "interference" in suspects(unafraid) and "adaptive foraging" not in suspects(unafraid)
+
+
+@pytest.mark.parametrize(
+    ("forager", "pattern"), [({"flex": 5}, "+0+0---+-"), ({"flex": 1, "h": 1}, "+++0---+-")]
+)
+def test_the_key_knows_foragers_whose_grazing_is_pinned(forager, pattern):
+    assert list(patterns(forager).index) == [pattern]
+    assert suspects(pattern) == ["adaptive foraging"]
+
+
+def test_only_those_foragers_were_missed_by_the_random_chains(monkeypatch):
+    monkeypatch.setattr("trophica.papers.synthesis.search.DRAWS", 5000)
+    missed = stored().query("share == 0")
+    assert set(missed["mechanism"]) == {"adaptive foraging"}
+    assert set(missed["pattern"]) == set(proportional())
+
+
+@pytest.mark.parametrize("balance", [{"m3": 1}, {"m2": 2, "f2": 0.5}])
+def test_the_key_leaves_out_other_exact_balances(balance):
+    (pattern,) = patterns(balance).index
+    assert "0" in pattern and not suspects(pattern)
+
+
+def test_handling_time_gives_a_hydra_with_no_adaptation():
+    m = chain.replace(s=0.68, u=0.41, w=6, v=0.9, f2=0.22, f3=0.31, alpha=1.5)
+    assert m.eigenvalues(AT).real.max() < 0 < press(m, AT).d3.P
 
 
 def test_each_stored_chain_is_stable_and_gives_its_pattern_by_the_general_press():

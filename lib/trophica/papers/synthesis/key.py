@@ -88,7 +88,7 @@ def stored() -> pd.DataFrame:
 def known() -> pd.DataFrame:
     """The key: a row for each pattern, and each mechanism's share of random stable chains.
 
-    It is NaN where the mechanism cannot give the pattern, and 0 where only an optimiser found it.
+    It is NaN where the mechanism cannot give the pattern, and 0 where the random chains missed it.
 
     >>> known()["classical"].dropna().to_dict()
     {'+0+00--+-': 1.0}
@@ -109,8 +109,8 @@ def suspects(seen: str | Mapping[str, str]) -> list[str]:
 
     - `seen`: a whole pattern, or some of the `SIGNS` and `TRIALS`, each with `+`, `0` or `-`.
 
-    >>> suspects({"kill herbivores: plants": "0"})
-    ['classical', 'interference', 'strong interference', 'self-limitation', 'third party']
+    >>> suspects({"kill herbivores: plants": "0", "enrich: herbivores": "+"})
+    ['adaptive foraging', 'third party']
     """
     if isinstance(seen, str):
         if len(seen) != len(SIGNS):

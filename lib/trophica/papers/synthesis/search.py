@@ -51,14 +51,32 @@ def aim_at(mechanism: str, pattern: str) -> Witness | None:
     return None if point is None else _one(settings(mechanism, point[:, None], _DECADES), 0)
 
 
-def _sampled(mechanism: str, decades: float) -> dict[str, Witness]:
-    """The clearest chain of each pattern in a random sample."""
-    drawn = settings(mechanism, np.random.default_rng(1).random((DIMENSION, DRAWS)), decades)
+def _drawn(mechanism: str, decades: float) -> dict[str, Array]:
+    return settings(mechanism, np.random.default_rng(1).random((DIMENSION, DRAWS)), decades)
+
+
+def _clearest(drawn: Mapping[str, Array]) -> dict[str, Witness]:
+    """The clearest chain of each pattern among these."""
     change, instability = pressed(drawn)
     smallest = np.where(np.abs(change) < _CLEAR**2, 1, np.abs(change)).min(axis=1)
     clarity = pd.Series(np.minimum(smallest, -instability))
     best = clarity.groupby(np.array(spelled(change))).idxmax()
     return {str(p): _one(drawn, i) for p, i in best.items() if clarity[i] > _CLEAR}
+
+
+def proportional() -> dict[str, Witness]:
+    """The patterns of foragers whose grazing and risk are both in proportion to their effort.
+
+    Carnivores then pin the grazing, which gives zeros that no draw of a continuous `z` can meet.
+    Births are sampled both with saturation and without, since `h` = 0 adds another zero.
+    """
+    found: dict[str, Witness] = {}
+    for decades in (_DECADES, 1):
+        drawn, one = _drawn("adaptive foraging", decades), np.ones(DRAWS)
+        for h in (drawn["h"], 0 * one):
+            # As in `settings`, risk is only a share of what extra effort costs.
+            found |= _clearest(drawn | {"z": one, "f2": one, "h": h, "v": drawn["v"] / (1 + h)})
+    return found
 
 
 def targets(own: Iterable[str], others: Iterable[str]) -> set[str]:
@@ -74,8 +92,10 @@ def targets(own: Iterable[str], others: Iterable[str]) -> set[str]:
 
 
 def search() -> pd.DataFrame:
-    """Sample, then aim at the `targets` until no new pattern turns up."""
-    found = {name: _sampled(name, _DECADES) | _sampled(name, 1) for name in MECHANISMS}
+    """Sample, then aim at the `targets` until no new pattern turns up. Add `proportional`."""
+    found = {
+        name: _clearest(_drawn(name, _DECADES)) | _clearest(_drawn(name, 1)) for name in MECHANISMS
+    }
     tried: set[tuple[str, str]] = set()
     while (
         left := {
@@ -89,6 +109,7 @@ def search() -> pd.DataFrame:
             if witness := aim_at(name, pattern):
                 found[name][pattern] = witness
         tried |= left
+    found["adaptive foraging"] |= proportional()
     rows = []
     for name, own in found.items():
         shares = patterns(draw(name, DRAWS))
