@@ -69,9 +69,9 @@ def predator_conditions() -> Iterator[Claim]:
     yield proved(
         "fixed-limit",
         _WHERE,
-        "Enough predators leave no consumers",
+        "With feedback that saturates (κ > 0), enough predators leave no consumers",
         positive(-above.LC() / below.LC()),
-        "For feedback that saturates, κ > 0. With κ = 0 a strong one leaves a few, fewer than C₀.",
+        "The paper's feedback saturates. With κ = 0 a strong one leaves a few, fewer than C₀.",
     )
     statement = "Without feedback, deaths from predation never raise the consumers"
     yield proved("mortality-lowers", "Section 3.1", statement, positive(-C.diff(P).subs(g, 0)))
