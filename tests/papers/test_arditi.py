@@ -8,7 +8,7 @@ from trophica import simulate
 from trophica.assembly import Pool, assemble, plan, reference, sweep
 from trophica.book.page_models import page_model
 from trophica.papers.arditi import models as arditi
-from trophica.papers.arditi.claims import algorithm, discussion, theory
+from trophica.papers.arditi.claims import algorithm, discussion, simulations, theory
 from trophica.papers.arditi.claims.sampling import (
     bootstrap,
     compare,
@@ -203,3 +203,11 @@ def test_the_correlation_with_richness_must_be_positive(slope):
     runs = pd.DataFrame({"richness": richness, "biomass": 500 + 100 * slope * richness})
     runs["super_efficient"] = runs["biomass"] > runs["biomass"].mean()
     assert [claim.holds for claim in discussion.correlation(lambda _: runs)] == [slope > 0] * 2
+
+
+def test_runs_in_the_gap_do_not_enter_the_mean_biomass_of_either_class():
+    biomass = np.tile([100.0, 300, 800, 990], 2)
+    runs = pd.DataFrame({"biomass": biomass, "pool": np.repeat([0, 1], 4), "richness": 1})
+    runs["super_efficient"] = biomass > 900
+    found = {claim.id: claim.computed for claim in simulations.classes(lambda _: runs)}
+    assert (found["fig3-sub"], found["fig3-super"]) == pytest.approx((20, 99))

@@ -21,9 +21,9 @@ def _simulated(group: Callable[[simulations.Study], Iterator[Claim]]) -> Iterato
         if claim.id == "fig2":
             claim = dataclasses.replace(claim, holds=None)
             note = (
-                "The paper does not say how many colonists came, and richness grows with their "
-                f"number. Ours is the mean with {FIG_2['at_equilibrium']}. The caption's $C_i$ is "
-                "read as $C_t$."
+                "The paper does not say how many colonists came. Ours is the mean with "
+                f"{FIG_2['at_equilibrium']}, which is our choice, so it gets no verdict. The "
+                "caption's $C_i$ is read as $C_t$."
             )
         if claim.id == "fig5b":
             note += (

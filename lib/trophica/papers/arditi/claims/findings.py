@@ -33,8 +33,8 @@ FINDINGS = [
     Finding(
         "richness",
         "conclusion",
-        title="In our reading of the algorithm, efficient communities are no richer than the "
-        "others",
+        title="In our reading of the algorithm, efficient communities are hardly richer than "
+        "the others",
         said="Section 5 finds super-efficient communities five times as rich as the others, on "
         "average, with a small positive mean rheagogy. In Fig. 6 one pool gives up to 28 species, "
         "and all with more than 10 are super-efficient. Section 6 infers that the more species a "
@@ -69,8 +69,7 @@ FINDINGS = [
         "conclusion",
         title="In our reading, efficiency needs help but not mutualism: a plant can help itself",
         said="The abstract and Section 6 take the positive rheagogies of super-efficient "
-        "communities to mean that some share of mutualistic interactions is necessary. Section 6 "
-        "adds that no plant could use all the nutrient without help from other species.",
+        "communities to mean that some share of mutualistic interactions is necessary.",
         found="If mutualism is only a name for positive rheagogies, this holds. But Section 1 uses "
         "the word for help between species, and in about half of our efficient communities no "
         "plant's uptake has any. Section 2.3 lets a species modify its own links, and we apply "

@@ -116,20 +116,20 @@ def classes(study: Study) -> Iterator[Claim]:
         "At our rate, luck would leave the gap empty in about one study of "
         f"{math.exp(between.mean()):,.0f}.",
     )
+    # The paper's gap is empty, so its two means are of runs on either side of it.
     under = runs[biomass < _LOW]
     others = (
-        f"Runs in the gap count as sub-efficient. Without them it is "
-        f"{under['biomass'].mean() * _PER_CENT:.1f}, and without empty islands too, "
-        f"{under.query('richness > 0')['biomass'].mean() * _PER_CENT:.1f}."
+        f"Like the paper's, it is of runs under {_LOW:g}. With those in the gap it is "
+        f"{biomass[~runs['super_efficient']].mean() * _PER_CENT:.1f}. With neither them nor empty "
+        f"islands it is {under.query('richness > 0')['biomass'].mean() * _PER_CENT:.1f}."
     )
-    repeats = pd.DataFrame([two_classes(repeat) for _, repeat in runs.groupby("pool")])
-    for name in ("sub", "super"):
+    for name, members in ("sub", under), ("super", runs[runs["super_efficient"]]):
         yield compare_repeats(
             f"fig3-{name}",
             "Fig. 3",
             f"The mean biomass of {name}-efficient communities, in per cent of the nutrient.",
             PRINTED[f"biomass_{name}"],
-            repeats[f"biomass_{name}"] * _PER_CENT,
+            members.groupby("pool")["biomass"].mean() * _PER_CENT,
             others if name == "sub" else "",
         )
 
