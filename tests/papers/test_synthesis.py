@@ -158,11 +158,31 @@ def test_the_short_plan_names_a_wrong_mechanism_that_all_the_counts_would_clear(
     assert suspects({name: seen[name] for name in plan}) == ["self-limitation"]
     short, full = diagnoses(measurements=plan), diagnoses(measurements=everything)
     wrong = short["wrong"][short["wrong"] > 0].to_dict()
-    assert wrong == {("Arditi", "plants modify the hunting"): pytest.approx(0.328, abs=1e-3)}
-    assert not suspects(seen) and not full["wrong"].any()
+    slow = ("Abrams & Vos", "slow adaptation")
+    expected = {slow: 0.265, ("Arditi", "plants modify the hunting"): 0.328}
+    assert wrong == pytest.approx(expected, abs=1e-3)
+    assert not suspects(seen) and not full["wrong"].drop(slow).any()
+    assert full.loc[slow, "wrong"] == pytest.approx(0.119, abs=1e-3)
+    assert short.loc[slow, "right"] == full.loc[slow, "right"] == 0
     assert full.loc[("Brown", "help by encounter"), "no suspect"] == 1
     with pytest.raises(ValueError, match="enrich: plants"):
         diagnoses(measurements=["enrich: plant"])
+
+
+def test_no_measurement_names_the_classical_chain_and_all_else_is_parted():
+    left = sightings([*SIGNS, *TRIALS]).values()
+    unsettled = [names for names in left if len(names) > 1 or "classical" in names]
+    assert unsettled == [["classical", "self-limitation"]]
+
+
+def test_crowded_foragers_can_eat_more_while_their_crowded_carnivores_eat_less():
+    m = chain.replace(flex=5, z=0.5, f3=0.5)
+    effort = m.jacobian(np.ones(4), np.array(list(m.parameters.values()), dtype=float))[3]
+    with_herbivores, with_carnivores = -effort[1:3] / effort[3]  # both meals rise with effort
+    assert with_herbivores > 0 > with_carnivores
+    (pattern,) = patterns(m.parameters).index
+    seen = dict(zip([*SIGNS, *TRIALS], pattern + "--", strict=True))
+    assert suspects(seen) == ["adaptive foraging"]
 
 
 @pytest.mark.parametrize("pattern", ["+-+-+--+-", "+0++0--+-"])

@@ -33,11 +33,16 @@ _FEEDING = {
     "crowding": "00",
     "adaptation": "--",
     "both": "--",
+    "slow adaptation": "00",
+    "both, with slow adaptation": "00",
     "help by density": "+0",
     "help by encounter": "++",
     "no rheagogy": "00",
     "plants modify the hunting": "00",
 }
+# Abrams and Vos's adaptation may be evolution, species replacement or a slowly induced defence.
+# The presses then give the same signs, but nothing adapts within a trial.
+_SLOW = {"adaptation": "slow adaptation", "both": "both, with slow adaptation"}
 
 # The paper, its chain, the true mechanisms joined by " + ", and the stable ones' patterns.
 Trial = tuple[str, str, str, list[str]]
@@ -170,13 +175,18 @@ def diagnoses(
     "no suspect" if no mechanism gives what was measured.
 
     - `counts`: a `sample`. The default is the stored one.
-    - `measurements`: those of the `SIGNS` and `TRIALS` that the key is given.
+    - `measurements`: those of the `SIGNS` and `TRIALS` that the key is given. With a trial among
+      them, the chains that adapt are listed again, as if they did so too slowly for it to show.
 
     >>> float(diagnoses().loc[("Abrams & Vos", "crowding"), "right"])
     1.0
     """
     if counts is None:
         counts = pd.read_csv(STORED, comment="#", dtype={"pattern": str})
+    if set(measurements) & set(TRIALS):
+        slow = counts.assign(chain=counts["chain"].map(_SLOW)).dropna(subset="chain")
+        counts = pd.concat([counts, slow], ignore_index=True)
+        counts = counts.iloc[np.argsort(pd.factorize(counts["paper"])[0], kind="stable")]
     names, outcomes = (*SIGNS, *TRIALS), counts["pattern"] + counts["chain"].map(_FEEDING)
     for name in set(measurements) - set(names):
         raise unknown_name(name, names, "measurement")
