@@ -108,12 +108,12 @@ FINDINGS = [
     Finding(
         "kappa",
         "slip",
-        title="The nematodes' κ is estimated as 1/factor, where the model has 1/(factor − 1)",
-        said="If the feedback was saturated, uptake raised 15 times and 5 to 10 times gives κ = "
-        "0.067 and 0.1 to 0.2.",
-        found="By Section 2, saturated feedback multiplies uptake by $1 + 1/k$, and κ is $k$. The "
-        "estimates are therefore a little low.",
-        claims=["kappa-cruznema", "kappa-acrobeloides-*"],
+        title="The κ of Cruznema is printed as 0.067, where the model gives 0.071",
+        said="If the feedback was saturated, uptake raised 15 times gives κ = 0.067.",
+        found="By Section 2, saturated feedback multiplies uptake by $1 + 1/k$, and κ is $k$. So "
+        "κ is 1/14, and the printed value is 1/15. The values for Acrobeloides, 0.1 and 0.2, also "
+        "equal 1/factor, but they agree with our 0.111 and 0.25 to within their one printed digit.",
+        claims=["kappa-cruznema"],
     ),
     Finding(
         "garbled",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy
 
-from trophica.claims.claim import Claim, Printed, printed_table
+from trophica.claims.claim import Claim, agrees, printed_table
 from trophica.papers.brown.models import soil_chain
 
 _S = soil_chain.symbols
@@ -105,18 +105,16 @@ def nematodes() -> Iterator[Claim]:
     for id, row in printed_table("brown", "nematodes", "id").iterrows():
         factor = int(row["factor"])
         (kappa,) = sympy.solve(greatest - factor, _S["kappa"])
-        # One digit of κ hides the slip, so we ask which factor the printed κ stands for.
-        implied = float(greatest.subs(_S["kappa"], float(row["kappa"])))
-        yield Claim(
+        yield Claim.number(
             f"kappa-{id}",
             "Section 4",
             f"κ for {row['species']}, from a factor of {factor}",
-            Printed(row["kappa"]),
+            row["kappa"],
             float(kappa),
-            round(implied) == factor,
-            round(implied - 1) == factor,
-            "By Section 2 the factor is 1 + 1/κ. Each printed κ stands for a factor that is "
-            "greater by one than the measured factor, as if the 1 had been left out.",
+            holds_corrected=agrees(row["kappa"], 1 / factor),
+            note="By Section 2 the factor is 1 + 1/κ. All three printed values equal 1/factor, as "
+            "if the 1 had been left out. The two for Acrobeloides are still within one unit of "
+            "their last digit.",
         )
     yield Claim.unavailable(
         "uptake-factors",
