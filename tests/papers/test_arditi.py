@@ -15,6 +15,7 @@ from trophica.papers.arditi.claims.sampling import (
     compare_repeats,
     compare_zero,
     correlation_errors,
+    failure_rate,
     grid_errors,
 )
 from trophica.sources import CACHE_VARIABLE
@@ -124,6 +125,13 @@ def test_a_statistic_holds_within_three_standard_errors_of_both_studies():
     assert verdicts == ["reproduced", "differs"]
 
 
+def test_a_verdict_at_the_edge_of_its_tolerance_often_fails_when_resampled():
+    repeats = pd.Series(np.random.default_rng(0).normal(10, 1, 40))
+    edge = f"{repeats.mean() + 3 * repeats.std():.2f}"
+    assert (failure_rate("10.0", repeats), failure_rate("20.0", repeats)) == (0, 1)
+    assert 0.3 < failure_rate(edge, repeats) < 0.7
+
+
 def test_a_tolerance_that_admits_no_effect_is_called_weak():
     notes = [compare("x", "", "", "7", 4, (error, 0)).note for error in (2, 3)]
     assert ["weak" in note for note in notes] == [False, True]
@@ -195,6 +203,12 @@ def partnered(runs):
 
 def test_without_self_help_no_lone_plant_is_efficient():
     assert discussion.without_self_help(40).query("super_efficient")["richness"].min() == 2
+
+
+def test_without_self_help_richer_communities_are_likelier_to_be_efficient():
+    partners = discussion.without_self_help().query("richness > 1")
+    share = partners.groupby(partners["richness"] > 2)["super_efficient"].mean()
+    assert share[True] > share[False] + 0.1
 
 
 @pytest.mark.parametrize("slope", [1, -1])

@@ -63,7 +63,7 @@ _C_BY_RATIOS = (_LEAST_C, 0.002, 0.01, 0.05, 0.2, 0.6, _MOST_C)
 # studies are repeated to learn how much they owe to the draw of their pools.
 _DESIGNS = {
     "Fig. 2": _design("Fig. 2", FIG_2, 10),
-    "Fig. 3": _design("Fig. 3", FIG_3, 10),
+    "Fig. 3": _design("Fig. 3", FIG_3, 40),  # its mean biomass lies near the edge of its tolerance
     "Fig. 4": _design("Fig. 4", FIG_4, 1),
     "Fig. 4, a pool a run": (FIG_4 | {"c": _C_BY_RATIOS}, 1, 500),
     "Fig. 5": _design("Fig. 5", FIG_5, 1),

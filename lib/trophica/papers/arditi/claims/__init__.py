@@ -57,10 +57,8 @@ def claims() -> Iterator[Claim | Failure]:
         "Our copy has no images, so figures are checked only against captions and text.",
     )
     yield from in_section(
-        "arditi-richness",
-        _simulated(simulations.contrasts),
-        discussion.correlation(study),
-        _simulated(simulations.one_pool),
+        "arditi-richness", _simulated(simulations.contrasts), _simulated(simulations.one_pool)
     )
+    yield from in_section("arditi-correlation", discussion.correlation(study))
     yield from in_section("arditi-self-help", discussion.help_needed(study))
     yield from in_section("arditi-verdict", [plotted])

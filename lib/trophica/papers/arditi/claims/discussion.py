@@ -1,5 +1,6 @@
 """What Section 6 infers from the simulations: who must help whom, and what richness does."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,8 +14,13 @@ from trophica.papers.arditi.claims.simulations import SIGNIFICANT, Study
 from trophica.papers.arditi.models import FIG_6, RICHNESSES, RULES
 
 
-def without_self_help(pools: int = 200) -> pd.DataFrame:
+def without_self_help(pools: int = 1000) -> pd.DataFrame:
     """An island from each of these pools, in which no plant modifies its own uptake."""
+    return _knocked_out(pools).copy()
+
+
+@functools.cache
+def _knocked_out(pools: int) -> pd.DataFrame:
     rows = []
     for seed in range(pools):
         # The smallest of the paper's pools, since the whole of its c must be written out.
@@ -55,8 +61,8 @@ def help_needed(study: Study) -> Iterator[Claim]:
         0 < by_others == len(efficient),
         note="The help need not be returned. Of those that have none, "
         f"{(efficient['richness'] == 1).sum()} are a single plant, which no reading of mutualism "
-        f"covers. If no plant may modify its own uptake, {len(richness)} of {len(knocked)} islands "
-        f"are still super-efficient, with {richness.mean():.1f} species on average.",
+        f"covers. If no plant may modify its own uptake, {len(richness)} of {len(knocked):,} "
+        f"islands are still super-efficient, with {richness.mean():.1f} species on average.",
     )
 
 
@@ -73,8 +79,9 @@ def correlation(study: Study) -> Iterator[Claim]:
         note=f"Tested at P < {SIGNIFICANT}. Empty islands count, as they do in Fig. 6.",
     )
     alive = runs.query("richness > 0")
-    living, every = (
-        stats.pearsonr(x["richness"], x["super_efficient"].astype(float)) for x in (alive, runs)
+    living, every, knocked = (
+        stats.pearsonr(x["richness"], x["super_efficient"].astype(float))
+        for x in (alive, runs, without_self_help().query("richness > 0"))
     )
     yield Claim(
         "richer-is-fuller",
@@ -86,5 +93,7 @@ def correlation(study: Study) -> Iterator[Claim]:
         note=f"The correlation of class with richness, tested at P < {SIGNIFICANT}. Leaving out "
         f"the {len(runs) - len(alive)} empty islands is our choice: they cannot be "
         "super-efficient, and we read the sentence as saying more than that. The authors count "
-        f"them in Fig. 6. With them, r = {every.statistic:.2f}.",
+        f"them in Fig. 6. With them, r = {every.statistic:.2f}. The verdict also depends on our "
+        "reading that a plant may modify its own uptake. If none may, living islands from pools "
+        f"of {min(RICHNESSES)} species give r = {knocked.statistic:.2f}, as the authors say.",
     )

@@ -45,10 +45,12 @@ FINDINGS = [
         "rheagogies act on those links too: the indices of Eq. 6 leave them out, but the soil "
         "could then never be drained. Solved accurately, both classes have one or two species as "
         "a rule, under either reading of $C_t$. Often the efficient community is one plant that "
-        "helps itself, so its mean rheagogy is large. Yet knocking out such self-help leaves the "
-        "efficient communities poor, and so does denying some plants their soil link. Efficiency "
-        "is correlated with richness if empty islands count, as they do for the authors, but not "
-        "if we choose to leave them out. An integrator that mistakes a short step for equilibrium "
+        "helps itself, so its mean rheagogy is large. Efficiency is correlated with richness if "
+        "empty islands count, as they do for the authors, but not if we choose to leave them out. "
+        "That depends on self-help. With it knocked out, richer communities are much more often "
+        "super-efficient, as the authors say, though still far short of 13 species. Denying some "
+        "plants their soil link leaves them poor too. "
+        "An integrator that mistakes a short step for equilibrium "
         "gives the printed richness and mean rheagogy of the efficient class, but we have not "
         "seen the authors' program, and that is only a hypothesis.",
         claims=[
@@ -97,17 +99,6 @@ FINDINGS = [
         "reproduction. It does suggest that the sample may be the cause.",
         claims=["n-super", "n-sub", "mean-c-sub", "mean-c-sd-sub", "negative"],
         section="arditi-sample",
-    ),
-    Finding(
-        "gap",
-        "not given",
-        title="The gap between the two classes is thin in our runs, and may be empty in the "
-        "paper's by the luck of its pools",
-        said="Section 5 says of the 250 runs of Fig. 3 that biomass is under 600 or over 900.",
-        found="Each of our repeats has a few runs between. This need be no error of the authors': "
-        "we cannot draw their random pools, and an empty gap is unlikely but possible. The two "
-        "classes stand either way.",
-        claims=["fig3-gap"],
     ),
     Finding(
         "connectance",

@@ -84,6 +84,13 @@ def compare_repeats(
     return compare(id, source, statement, printed, repeats.mean(), errors, note)
 
 
+def failure_rate(printed: str, repeats: pd.Series) -> float:
+    """How much `compare_repeats` owes to luck: the share of 500 resamples that would fail it."""
+    draws = np.random.default_rng(0).choice(repeats, (500, len(repeats)))
+    fails = [not compare_repeats("", "", "", printed, pd.Series(x)).holds for x in draws]
+    return sum(fails) / len(fails)
+
+
 def compare_zero(
     id: str, source: str, statement: str, printed: str, repeats: pd.Series, note: str = ""
 ) -> Claim:

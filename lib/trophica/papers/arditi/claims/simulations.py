@@ -19,6 +19,7 @@ from trophica.papers.arditi.claims.sampling import (
     compare_repeats,
     compare_zero,
     correlation_errors,
+    failure_rate,
     grid_errors,
 )
 from trophica.papers.arditi.claims.theory import PRINTED
@@ -118,8 +119,12 @@ def classes(study: Study) -> Iterator[Claim]:
     )
     # The paper's gap is empty, so its two means are of runs on either side of it.
     under = runs[biomass < _LOW]
+    means, printed = under.groupby("pool")["biomass"].mean() * _PER_CENT, PRINTED["biomass_sub"]
     others = (
-        f"Like the paper's, it is of runs under {_LOW:g}. With those in the gap it is "
+        f"They give {means.min():.1f} to {means.max():.1f}, and {(means >= float(printed)).sum()} "
+        "reach the printed value. Resampled, they fail this test "
+        f"{failure_rate(printed, means):.0%} of the time. "
+        f"Like the paper's, the mean is of runs under {_LOW:g}. With those in the gap it is "
         f"{biomass[~runs['super_efficient']].mean() * _PER_CENT:.1f}. With neither them nor empty "
         f"islands it is {under.query('richness > 0')['biomass'].mean() * _PER_CENT:.1f}."
     )
