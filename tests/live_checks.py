@@ -1,7 +1,9 @@
 """Checks a live figure on any page against Python's solvers, given only what the page holds."""
 
 import ast
+import collections
 import re
+import time
 
 import numpy as np
 import pandas as pd
@@ -53,7 +55,7 @@ def in_python(settings):
     if settings["settle"]:
         start = simulate(m, start, settings["settle"], below).iloc[-1]
     changes, last = {}, m
-    for time, name, to in ((c["time"], c["name"], c["to"]) for c in settings["changes"]):
+    for when, name, to in ((c["time"], c["name"], c["to"]) for c in settings["changes"]):
         if isinstance(to, str):
 
             def to(now, text=to):
@@ -61,7 +63,7 @@ def in_python(settings):
                 return float(expression(text).subs({symbol(k): v for k, v in values.items()}))
         elif name in m.parameters:
             last = last.replace(**{name: to})
-        changes.setdefault(time, {})[name] = to
+        changes.setdefault(when, {})[name] = to
     return simulate(m, start, settings["tEnd"], below, changes=changes), last
 
 
@@ -88,7 +90,13 @@ def settings_of(figure):
     return figure.evaluate("element => element.live.settings")
 
 
+# When each of the latest downloads began. Chromium drops the eleventh within a second.
+_DOWNLOADS = collections.deque([0.0] * 9, maxlen=9)
+
+
 def download(figure, what):
+    time.sleep(max(0, _DOWNLOADS[0] + 1.2 - time.monotonic()))
+    _DOWNLOADS.append(time.monotonic())
     with figure.page.expect_download() as started:
         click(figure, f"Download {what}")
     return started.value

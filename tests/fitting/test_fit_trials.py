@@ -249,6 +249,7 @@ def test_the_stored_tables_are_what_their_scripts_make():
     made = runpy.run_path(STORED / "summarise.py")["summarise"](SHARED / "feeding_trials")
     for table, name in zip(made, ("estimates", "treatments"), strict=True):
         stored = pd.read_csv(STORED / f"{name}.csv", index_col="set")
+        table = table.mask(table.isna())  # A verdict of None is stored as a blank.
         pd.testing.assert_frame_equal(table, stored, atol=1e-3, check_dtype=False)
     tanks = DATA / "cascade_tanks"
     table = runpy.run_path(tanks / "summarise.py")["summarise"](SHARED / "garzke/GarzkeAllwks.csv")

@@ -39,8 +39,16 @@ export function conserved(tape, points, x) {
     .map((point) => [...tape.evaluate(0, point, x.slice())])
     .filter((row) => row.every(Number.isFinite));
   if (rates.length <= tape.n) return [];
-  const scales = all.map((j) => Math.max(...rates.map((row) => Math.abs(row[j]))) || 1);
-  const rows = rates.map((row) => row.map((rate, j) => rate / scales[j]));
+  // By the median, and then row by row: one huge exchange at one point would hide the leaks at all.
+  const scales = all.map((j) => {
+    const sizes = Float64Array.from(rates, (row) => Math.abs(row[j])).sort();
+    return sizes[sizes.length >> 1] || sizes[sizes.length - 1] || 1;
+  });
+  const rows = rates.map((row) => {
+    const scaled = row.map((rate, j) => rate / scales[j]);
+    const largest = Math.max(...scaled.map(Math.abs)) || 1;
+    return scaled.map((rate) => rate / largest);
+  });
   const pivots = eliminate(rows, [...all].reverse(), CANCELLED);
   return all
     .filter((j) => !pivots.includes(j))
