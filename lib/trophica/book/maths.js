@@ -2,8 +2,10 @@
 // whole lesson at once would leave a phone deaf to touches for seconds.
 // `MathJax.startup.promise` is kept when the whole page is done.
 
-/** Formulas in one turn: few enough that a slow phone still answers a touch between turns. */
-const FORMULAS_A_TURN = 8;
+/** Formulas in the first turn: few enough that a slow phone still answers a touch between turns. */
+const FEWEST = 8;
+/** After a turn of fewer milliseconds than this, the next takes twice as many formulas. */
+const QUICK = 30;
 
 /** @returns {any} */
 const mathJax = () => Reflect.get(window, "MathJax");
@@ -28,11 +30,13 @@ async function typesetInTurns() {
   /** @param {Element[]} formulas */
   const taken = (formulas) => formulas.filter((formula) => waiting.delete(formula));
   addEventListener("beforeprint", () => mathJax().typeset(taken([...waiting])));
-  while (waiting.size) {
+  for (let count = FEWEST; waiting.size; ) {
     const placed = [...waiting].map((formula) => ({ formula, far: distanceFromScreen(formula) }));
     placed.sort((a, b) => a.far - b.far);
-    const turn = placed.filter(({ far }, place) => far === 0 || place < FORMULAS_A_TURN);
+    const turn = placed.filter(({ far }, place) => far === 0 || place < count);
+    const began = performance.now();
     await mathJax().typesetPromise(taken(turn.map(({ formula }) => formula)));
+    count = performance.now() - began < QUICK ? 2 * count : Math.max(FEWEST, count / 2);
     await whenIdle();
   }
 }
