@@ -101,13 +101,13 @@ FINDINGS = [
     ),
     Finding(
         "run-length",
-        "not given",
-        title="Table 4, Case 3: the length of the top-down run is not printed",
+        "slip",
+        title="Table 4, Case 3: the top-down run seems to have been read before it settled",
         said="Table 4 gives the simulated changes under heavier cropping, but not when they were "
         "read.",
         found="This run oscillates for decades, and the printed values are near its steady state "
         "but not at it. Stopping 25 years after the press gives four of the five, and the fifth "
-        "once its digit is mended. We chose that time to fit, so the match gives no verdict.",
+        "once its digit is mended. We chose that time to fit, so we count none as reproduced.",
         claims=["table4-3-down-simulated-*"],
     ),
     Finding(

@@ -1,6 +1,5 @@
 """Table 4, entry by entry."""
 
-import dataclasses
 import functools
 import math
 from collections.abc import Iterator
@@ -11,11 +10,11 @@ from trophica.claims.claim import Claim, agrees, printed_table
 from trophica.papers.herendeen.models import CASES, factors, table4
 
 # The paper does not say when its runs ended, and Case 3's top-down run oscillates for decades.
-_UNSETTLED = "3-down-simulated"
+_CASE_3_YEARS = 25
 _EARLY = (
     "We give the steady state. This run oscillates for decades, and the paper does not say when it "
-    "ended. Read 25 years after the press, it gives four of the block's five entries to the last "
-    "digit. But we chose that time to fit them, so it is an observation and gives no verdict."
+    f"ended. The entry holds if it is read {_CASE_3_YEARS} years after the press, δ₃ once its "
+    "digit is mended. We chose that time to fit, so we do not count these entries as reproduced."
 )
 _SIGN = (
     "The sign should be negative. These entries come from c being 10⁶ and not infinite, "
@@ -30,6 +29,10 @@ _DECIMAL = (
     "less than 1 cal in 10,000. Other rows keep their decimals, so this cause is a guess."
 )
 _NOTES = {
+    **{
+        f"3-down-simulated-{entry}": _EARLY
+        for entry in ("delta1", "delta2", "delta3", "factor1", "factor2")
+    },
     "3-up-simulated-delta1": "It agrees as 15.7, without the last zero.",
     "4-up-simulated-delta1": _THOUSAND,
     "4-up-simulated-factor2": _THOUSAND,
@@ -60,7 +63,7 @@ def entries() -> Iterator[Claim]:
                 key = f"{case}-{press}-{method}-{quantity}{level}"
                 name = "δ" if quantity == "delta" else {"up": "fbu", "down": "ftd"}[press]
                 side = "bottom-up" if press == "up" else "top-down"
-                claim = Claim.number(
+                yield Claim.number(
                     f"table4-{key}",
                     "Table 4",
                     f"Case {case}, {side}, {method} {name}{'₁₂₃'[level - 1]}",
@@ -69,9 +72,6 @@ def entries() -> Iterator[Claim]:
                     holds_corrected=corrected.get(key, False),
                     note=_NOTES.get(key, ""),
                 )
-                if key.startswith(_UNSETTLED):
-                    claim = dataclasses.replace(claim, holds=None, note=_EARLY)
-                yield claim
     yield _case3_row(printed.loc[3, "down"])
 
 
@@ -95,6 +95,16 @@ def _corrections(printed: pd.DataFrame, computed: pd.DataFrame) -> dict[str, boo
     theirs, ours = printed.loc[3, "up"], computed.loc[3, "up"]
     shorter = theirs.simulated_delta[1].removesuffix("0")
     holds = {"3-up-simulated-delta1": agrees(shorter, ours.simulated_delta[1])}
+
+    theirs = printed.loc[3, "down"]
+    early = CASES[3].chain.time_course(_CASE_3_YEARS, **CASES[3].down).to_numpy()[-1] - 1
+    mended = [*theirs.simulated_delta.iloc[:2], f"{_case3_row(theirs).computed:.4f}"]
+    for name, texts, values in (
+        ("delta", mended, early),
+        ("factor", theirs.simulated_factor.iloc[:2], factors(early, "down")),
+    ):
+        for level, (text, value) in enumerate(zip(texts, values, strict=False), start=1):
+            holds[f"3-down-simulated-{name}{level}"] = agrees(text, value)
 
     start = CASES[4].chain.stocks[0]
     for press, level, miscopied in (("up", 2, lambda S: S - 1000), ("down", 1, math.floor)):
